@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: install demo test lint pins
+
+install: $(READY)
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	@echo "Installing; the first time takes a few minutes."
+	$(BIN)/python -m pip install --quiet --only-binary :all: -c constraints.txt -e '.[dev]'
+	@touch $@
+
+# The demo has a work folder of its own, so that the sample never replaces a real bulletin.
+demo: $(READY)
+	$(BIN)/denguecast run --sample --workdir demo
+
+test: $(READY)
+	$(BIN)/pytest -n 2 -q
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Pins what is installed now. Run it after upgrading packages in a clean .venv.
+pins:
+	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt

@@ -1,0 +1,37 @@
+"""The stages as plain functions, for notebooks. They need no Prefect and write nothing."""
+
+import pandas as pd
+
+from denguecast.dataset import Dataset
+from denguecast.ingest.inputs import long_enough, read_inputs
+from denguecast.notes import Note, text
+from denguecast.results import Results, combined
+from denguecast.settings import Settings
+from denguecast.transmission.curve import infer_curve
+from denguecast.transmission.evaluation import evaluate
+from denguecast.transmission.learning import learn
+
+
+def _prepared(data: Dataset | pd.DataFrame, settings: Settings | None) -> tuple[Dataset, Settings]:
+    settings = settings or Settings()
+    dataset = data if isinstance(data, Dataset) else read_inputs(data, settings=settings)
+    return long_enough(dataset), settings
+
+
+def _with_skipped(parts: list[Results], dataset: Dataset) -> Results:
+    notes = [Note("warning", text("Skipped: {why}", why=why), n) for n, why in dataset.skipped.items()]
+    return combined([Results(notes=notes), *parts])
+
+
+def infer_biting_rate(data: Dataset | pd.DataFrame, settings: Settings | None = None) -> pd.DataFrame:
+    """Smooth the cases and invert SIR-UV: `cases_smoothed`, `biting_rate`, `r_effective` by week."""
+    dataset, settings = _prepared(data, settings)
+    tables = [infer_curve(place, settings).table() for place in dataset.places]
+    return pd.concat(tables, ignore_index=True)
+
+
+def fit_method(data: Dataset | pd.DataFrame, settings: Settings | None = None) -> Results:
+    """The whole method: `biting_rate`, `simulation`, `metrics`, `held_out` and `importance`."""
+    dataset, settings = _prepared(data, settings)
+    curves = [infer_curve(place, settings) for place in dataset.places]
+    return _with_skipped([evaluate(learn(curve, settings), settings) for curve in curves], dataset)

@@ -1,0 +1,79 @@
+"""The validated input of every later stage."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from denguecast.calendars import SIX_DAYS, Calendar, Dates
+from denguecast.notes import Note
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+CLIMATE_VARIABLES = ("rainfall_mm", "temperature_c", "humidity_pct")
+MIN_WEEKS = 52
+
+
+@dataclass(frozen=True)
+class Place:
+    """One location's consecutive weeks. NaN is a missing value; nothing is filled.
+
+    `climate` has a column for each of CLIMATE_VARIABLES. It starts `lead_in` weeks before the
+    cases, to feed the lags, and ends with them.
+    """
+
+    name: str
+    calendar: Calendar
+    first_week: int
+    cases: Floats
+    climate: Floats
+    population: float | None = None
+    stations: tuple[str, ...] = ()
+    parent: str | None = None
+
+    @property
+    def lead_in(self) -> int:
+        return len(self.climate) - len(self.cases)
+
+    @property
+    def week_starts(self) -> Dates:
+        return self.calendar.start(self.first_week + np.arange(len(self.cases)))
+
+    @property
+    def climate_week_starts(self) -> Dates:
+        return self.calendar.start(self.first_week + np.arange(-self.lead_in, len(self.cases)))
+
+    @property
+    def last_day(self) -> np.datetime64:
+        return self.week_starts[-1] + SIX_DAYS
+
+    def head(self, weeks: int) -> Self:
+        """The place as it was known after its first `weeks` weeks."""
+        return replace(self, cases=self.cases[:weeks], climate=self.climate[: self.lead_in + weeks])
+
+    def tail(self, weeks: int) -> Self:
+        """The newest `weeks` weeks; earlier climate becomes lead-in."""
+        dropped = max(len(self.cases) - weeks, 0)
+        return replace(self, first_week=self.first_week + dropped, cases=self.cases[dropped:])
+
+
+@dataclass(frozen=True)
+class Source:
+    """An input file."""
+
+    role: str
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """What `read_inputs` found. `weekly` is the table that `check --out` writes."""
+
+    places: list[Place]
+    weekly: pd.DataFrame
+    notes: list[Note] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
+    skipped: dict[str, str] = field(default_factory=dict)

@@ -1,0 +1,225 @@
+"""From one table of cases, in any layout, to records of location, date and count."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from denguecast.calendars import as_days
+from denguecast.dataset import Floats
+from denguecast.errors import InputError
+from denguecast.ingest.columns import ColumnReader, days_covered, is_mistyped
+from denguecast.ingest.dates import DateError, read_dates, week_label, week_number
+from denguecast.ingest.findings import Findings
+from denguecast.ingest.numbers import is_blank
+from denguecast.ingest.tables import Table
+from denguecast.ingest.vocabulary import heading_key, is_total, name_key, tidy_name
+from denguecast.notes import text
+from denguecast.settings import CaseSettings
+
+NO_LOCATION = "(no location)"
+_MAX_CASES = 10_000_000
+
+
+def has_cases(table: Table, settings: CaseSettings) -> bool:
+    has_counts = table.week_columns or {"cases", "personal"} & set(table.columns)
+    return bool(has_counts) or settings.layout != "auto"
+
+
+def case_records(table: Table, settings: CaseSettings, findings: Findings) -> pd.DataFrame:
+    """Columns: location (empty if the table names none), parent, date, days, value, row."""
+    reader = ColumnReader(table, settings, "cases", findings)
+    if table.week_columns:
+        records = _wide(reader, settings)
+    elif settings.layout == "location_columns":
+        records = _location_columns(reader, settings)
+    elif settings.layout == "line_list" or "cases" not in table.columns:
+        records = _line_list(reader, settings)
+    else:
+        records = _long(reader, settings)
+    defaults = {"parent": "", "population": np.nan, "is_line_list": False}
+    records = records.assign(**{k: v for k, v in defaults.items() if k not in records})
+    return records.dropna(subset="date").assign(where=table.sheet.where, sheet=table.sheet.name)
+
+
+def _about_rows(reader: ColumnReader, *, fill_down: bool = True) -> pd.DataFrame:
+    table = reader.table
+    about = pd.DataFrame({"row": table.numbers, "location": ""})
+    if "location" in table.columns:
+        names = reader.names("location", fill_down=fill_down)
+        if reader.is_private:
+            names = [name or NO_LOCATION for name in names]
+        for index in [index for index, name in enumerate(names) if not name]:
+            reader.complain(index, "the row has counts but no location. Name it.", "locations")
+        about["location"] = reader.locations = names
+    if "parent" in table.columns:
+        about["parent"] = reader.names("parent", fill_down=not reader.is_private)
+    if "population" in table.columns:
+        about["population"] = reader.numbers([table.columns["population"]], whole=True)[:, 0]
+    return about
+
+
+def _counts(reader: ColumnReader, columns: list[int]) -> Floats:
+    values = reader.numbers(columns, whole=True)
+    known = values[values > 0]
+    fractions = known[known % 1 != 0]
+    # Excel in an English locale turns the Indonesian 1.234 into a fraction with three decimals.
+    could_be_thousands = (
+        np.allclose(fractions * 1000 % 1, np.round(fractions * 1000 % 1))
+        and (known < 1000).all()
+        and reader.settings.decimal_mark == "auto"
+    )
+    is_estimated = len(fractions) > len(known) / 2 and not could_be_thousands
+    if is_estimated:
+        reader.findings.note(
+            "warning",
+            text("{file}: the counts are not whole numbers.", file=reader.table.sheet.where),
+        )
+    is_fraction = (values % 1 > 0) & (not is_estimated)
+    for index, column in np.argwhere((values < 0) | (values > _MAX_CASES) | is_fraction):
+        hint = ", without a thousands dot" * bool(is_fraction[index, column])
+        reader.complain(
+            int(index),
+            f"{values[index, column]:g} is not a possible number of cases. "
+            f"Write a whole number from 0 up{hint}, or leave it empty if it is unknown.",
+            "counts",
+        )
+    return values
+
+
+def _long(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
+    table = reader.table
+    reader.drop_non_data([table.columns["cases"]])
+    records = _about_rows(reader)
+    days, is_weekly = reader.dates(settings.year)
+    records = records.assign(
+        date=days,
+        days=days_covered(days, [name_key(n) for n in records.location], is_weekly, table.where()),
+        value=_counts(reader, [table.columns["cases"]])[:, 0],
+    )
+    _refuse_subgroups(reader, records)
+    return records
+
+
+def _refuse_subgroups(reader: ColumnReader, records: pd.DataFrame) -> None:
+    """Rows split by sex or hospital are not repeats, even where their counts happen to agree."""
+    table = reader.table
+    keys = [key for key in ("location", "parent", "date") if key in records]
+    others = [c for c in range(len(table.header)) if c not in table.columns.values()]
+    others += [table.columns["personal"]] if "personal" in table.columns else []
+    others = [c for c in others if not is_blank(table.header[c])]
+    repeated = records[records.duplicated(keys, keep=False) & records.date.notna()]
+    for _, same in repeated.groupby(keys):
+        first, second = (table.rows[index] for index in same.index[:2])
+        if column := [c for c in others if first[c] != second[c]]:
+            raise InputError(
+                f"{table.where(same.index[1])}: the date of row {same.row.iloc[0]} comes again with "
+                f"another {tidy_name(table.header[column[0]])!r}. Give one row for each location and "
+                "date, or name that column in `cases.columns.location`. If each row is one patient, "
+                'set `cases.layout = "line_list"`.'
+            )
+
+
+def _line_list(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
+    reader.is_private = True
+    reader.drop_non_data([])
+    patients = _about_rows(reader, fill_down=False)
+    days, is_weekly = reader.dates(settings.year)
+    patients["date"] = days
+    if len(patients) > 20 and is_weekly and not patients.duplicated(["location", "date"]).any():
+        raise InputError(
+            f"{reader.table.where()}: there is one row a week, but no column of cases. "
+            "Head it `kasus` or `cases`, or name it in `cases.columns.cases`."
+        )
+    keys = [key for key in ("location", "parent", "date") if key in patients]
+    records = patients.groupby(keys, as_index=False).agg(value=("row", "size"), row=("row", "min"))
+    reader.findings.note(
+        "read",
+        text(
+            "{file}: a list of {n} patients, counted by their date; nothing else was kept.",
+            file=reader.table.sheet.where,
+            n=len(patients),
+        ),
+    )
+    return records.assign(days=7 if is_weekly else 1, is_line_list=True)
+
+
+def _location_columns(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
+    table = reader.table
+    columns = [
+        column
+        for column, heading in enumerate(table.header)
+        if column not in table.columns.values() and not is_blank(heading) and not is_total(heading)
+    ]
+    if not columns:
+        raise InputError(f"{table.where()}: no column is a location. Check `cases.layout`.")
+    reader.drop_non_data(columns)
+    days, is_weekly = reader.dates(settings.year)
+    covered = days_covered(days, [""] * len(days), is_weekly, table.where())
+    rows = pd.DataFrame({"row": table.numbers, "date": days, "days": covered})
+    names = pd.DataFrame({"location": [tidy_name(table.header[column]) for column in columns]})
+    return rows.merge(names, how="cross").assign(value=_counts(reader, columns).ravel())
+
+
+def _wide(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
+    table = reader.table
+    reader.drop_non_data(table.week_columns)
+    about = _about_rows(reader, fill_down="year" in table.columns)
+    values = _counts(reader, table.week_columns)
+    headings = [table.header[column] for column in table.week_columns]
+    if any(week_number(heading) is not None for heading in headings):
+        _refuse_months_or_two_years(reader, headings)
+        years = reader.years(settings.year)
+        by_year = {
+            year: [reader.numbered_week(year, week, settings.week_numbering) for week in headings]
+            for year in set(years)
+        }
+        starts, is_weekly = [by_year[year] for year in years], True
+    else:
+        dated, is_weekly = _dated_headings(reader, headings)
+        starts = [dated] * len(table.rows)
+    found = [day for row in starts for day in row]
+    days = as_days([day if isinstance(day, date) else None for day in found])
+    records = about.loc[about.index.repeat(len(headings))].assign(date=days, value=values.ravel())
+    # A form's unused column for week 53 is blank or zero, and no fault.
+    for position in np.flatnonzero((np.isnat(days) & (values.ravel() > 0)) | is_mistyped(days)):
+        why = found[position]
+        reader.findings.problem(
+            f"{table.where()}, column {table.week_columns[position % len(headings)] + 1}: "
+            + (why if isinstance(why, str) else f"{why} is far from the other dates. Correct the year.")
+        )
+    records["days"] = days_covered(days, [""] * len(days), is_weekly, table.where())
+    return records.reset_index(drop=True)
+
+
+def _refuse_months_or_two_years(reader: ColumnReader, headings: list[object]) -> None:
+    numbers = [number for heading in headings if (number := week_number(heading)) is not None]
+    if any(b <= a for a, b in zip(numbers, numbers[1:], strict=False)):
+        raise InputError(
+            f"{reader.table.where()}: the week numbers repeat or start again. "
+            "Give each year its own sheet, or head the columns with dates."
+        )
+    upper = {heading_key(str(cell)) for row in reader.table.above[-1:] for cell in row}
+    if upper & {"bulan", "bulanke", "month", "tanggal"} and not upper & {
+        "minggu",
+        "mingguke",
+        "week",
+    }:
+        raise InputError(
+            f"{reader.table.where()}: the numbered columns are not weeks. "
+            "Give a column for each week, or head the columns with dates."
+        )
+
+
+def _dated_headings(reader: ColumnReader, headings: list[object]) -> tuple[list[date | str], bool]:
+    settings = reader.settings
+    try:
+        labels = {cell: week_label(cell, settings.week_numbering) for cell in headings}
+        plain = [cell for cell in headings if not labels[cell]]
+        days = read_dates(plain, settings.date_order, is_indonesian=False)
+    except DateError as error:
+        raise InputError(f"{reader.table.where()}: {error}") from None
+    is_end = settings.date_marks == "week_end"
+    days = {cell: day - timedelta(days=6 * is_end) for cell, day in days.items()}
+    found = [labels[c] or days.get(c) or f"{c!r} is not a date. Correct it." for c in headings]
+    return found, is_end or len(plain) < len(headings)

@@ -1,0 +1,140 @@
+"""From climate records to each location's weekly climate."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from denguecast.calendars import SIX_DAYS, Calendar, as_days
+from denguecast.dataset import CLIMATE_VARIABLES
+from denguecast.ingest.findings import Findings
+from denguecast.ingest.revisions import settled
+from denguecast.ingest.vocabulary import name_key
+from denguecast.notes import some, text
+from denguecast.settings import ClimateSettings
+
+UNNAMED_STATION = "station"
+
+
+def with_station_keys(records: pd.DataFrame) -> pd.DataFrame:
+    """A table that names no station belongs to its location, or to the only station there is."""
+    places = records.location.map({name: name_key(name) for name in records.location.unique()})
+    stations = records.station.where(records.station != "", places)
+    named = stations[(records.station != "")].unique()
+    return records.assign(
+        location=places,
+        station=stations.mask(stations == "", named[0] if len(named) == 1 else UNNAMED_STATION),
+    )
+
+
+def daily_values(records: pd.DataFrame, settings: ClimateSettings, findings: Findings) -> pd.DataFrame:
+    """Settle repeats, then apply BMKG's habit of leaving rain blank on a dry day."""
+    keys = ["station", "date", "days"]
+    values = settled(records, [*keys, "variable"], "climate", findings)
+    if not settings.blank_rain_is_dry:
+        return values
+    is_rain = values.variable == "rainfall_mm"
+    blank = records[records.is_blank_rain & (records.days == 1)].drop_duplicates(keys)
+    days = pd.MultiIndex.from_frame(blank[keys])
+    # A rain column that is blank throughout was not measured; it is no endless drought.
+    dry = blank[
+        days.isin(pd.MultiIndex.from_frame(values[~is_rain][keys]))
+        & ~days.isin(pd.MultiIndex.from_frame(values[is_rain][keys]))
+        & blank.station.isin(values.station[is_rain])
+    ]
+    if len(dry):
+        findings.note(
+            "assumed",
+            text(
+                "{n} days with other readings but none for rain count as dry (`climate.blank_rain_is_dry`).",
+                n=len(dry),
+            ),
+        )
+    return pd.concat([values, dry.assign(value=0.0)])
+
+
+@dataclass
+class Stations:
+    """The stations that were read, and their weekly values on any calendar."""
+
+    values: pd.DataFrame
+    settings: ClimateSettings
+    findings: Findings
+    _weeks: dict[tuple[tuple[str, ...], Calendar], pd.DataFrame] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._records = dict(list(self.values.groupby("station")))
+        self._known_as: dict[str, set[str]] = {}
+        labels = self.values[["station", "station_name", "location"]].drop_duplicates()
+        for station, name, location in labels.itertuples(index=False):
+            for label in filter(None, (station, name, location)):
+                self._known_as.setdefault(name_key(label), set()).add(station)
+        self._places = set(labels.location) - {""}
+        self._general = sorted(set(labels.station[labels.location == ""]))
+        self._chosen = {name_key(place): names for place, names in self.settings.stations.items()}
+
+    def check_settings(self, locations: set[str]) -> None:
+        """Name every station or location in `climate.stations` that the files do not have."""
+        for place, wanted in self.settings.stations.items():
+            if locations and name_key(place) not in locations:
+                self.findings.problem(
+                    f"climate.stations: the cases have no location {place!r}. Correct the name."
+                )
+            for station in wanted:
+                if name_key(station) not in self._known_as:
+                    self.findings.problem(
+                        f"climate.stations: no climate file has the station {station!r}. "
+                        f"Use one of: {some(self._records, 20)}."
+                    )
+
+    def are_labelled_for(self, locations: set[str]) -> bool:
+        return bool(self._places & locations)
+
+    def of(self, labels: list[str], *, is_labelled: bool) -> tuple[tuple[str, ...], bool]:
+        """The stations for a location, given its name and its parent's, and whether they are its own.
+
+        Stations are its own when chosen for it, named after it, or the only one. Otherwise all are
+        averaged, except those that are labelled for other locations.
+        """
+        for key in map(name_key, labels):
+            wanted = [name_key(station) for station in self._chosen.get(key, [key])]
+            if found := set().union(*(self._known_as.get(label, set()) for label in wanted)):
+                return tuple(sorted(found)), True
+        rest = tuple(self._general if is_labelled else self._records)
+        if len(rest) > 1:
+            self.findings.note(
+                "assumed",
+                text(
+                    "Stations {names} are averaged; `climate.stations` maps them to locations.",
+                    names=some(rest),
+                ),
+            )
+        return rest, len(rest) == 1
+
+    def weeks(self, stations: tuple[str, ...], calendar: Calendar) -> pd.DataFrame:
+        """The stations' mean, by week number, with a column for each variable."""
+        if (stations, calendar) not in self._weeks:
+            each = [self._station_weeks(self._records[station], calendar) for station in stations]
+            mean = pd.concat(each).groupby(level=0).mean() if each else pd.DataFrame()
+            self._weeks[stations, calendar] = mean.reindex(columns=CLIMATE_VARIABLES).round(6)
+        return self._weeks[stations, calendar]
+
+    def _station_weeks(self, records: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+        days = as_days(records.date)
+        is_weekly = (records.days == 7).to_numpy()
+        if not calendar.fits(days[is_weekly]).all():
+            self.findings.note(
+                "assumed",
+                text("Climate weeks start on another day than case weeks; each joins the week it ends in."),
+            )
+        # Joining by the last day keeps later weather out of a week, and so out of its forecast.
+        ends = np.where(is_weekly, days + SIX_DAYS, days)
+        numbers = calendar.number(ends)
+        records = records.assign(week=numbers)[is_weekly | (ends <= calendar.start(numbers) + SIX_DAYS)]
+        is_daily_rain = (records.days == 1) & (records.variable == "rainfall_mm")
+        records = records.assign(value=records.value.mask(is_daily_rain, records.value * 7))
+        weeks = records.groupby(["week", "variable", "days"]).value.agg(["mean", "size"]).reset_index()
+        weeks = weeks[weeks["size"] * weeks.days >= self.settings.min_days_per_week]
+        return weeks.drop_duplicates(["week", "variable"]).pivot(
+            index="week", columns="variable", values="mean"
+        )

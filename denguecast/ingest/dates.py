@@ -1,0 +1,164 @@
+"""Dates and week labels as they are typed."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta
+
+from epiweeks import Week, Year
+
+from denguecast.ingest.sheets import Cell
+
+_MONTH_NAMES = [
+    "january januari jan",
+    "february februari pebruari feb peb",
+    "march maret mar mrt",
+    "april apr",
+    "may mei",
+    "june juni jun",
+    "july juli jul",
+    "august agustus aug agu agt ags agust",
+    "september sep sept",
+    "october oktober oct okt",
+    "november nopember nov nop",
+    "december desember dec des",
+]
+MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_EXCEL_EPOCH = date(1899, 12, 30)
+_CLOCK = re.compile(
+    r"(?:t|,? )\d{1,2}[:.]\d{2}(?:[:.]\d{2}(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|wib|[+-]\d\d:?\d\d)?$"
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|sen|sel|rab|kam|jum|sab|min)[a-z']*,? ")
+_YEAR_WEEK = re.compile(r"(\d{4})[ _/-]?(w|m|ew|minggu|week)[ -]?(\d{1,2})(?:-1)?")
+_WEEK_NUMBER = re.compile(r"(?:(?:minggu|mgg|mg|m|week|wk|w|ew|pekan)[ ._-]*(?:ke[ -]*)?)?(\d{1,2})(?:\.0)?")
+_RANGE = re.compile(r"(.{8,}?) ?(?:/| - | to |s/d|s\.d\.|–) ?(.{8,})")
+
+
+class DateError(ValueError):
+    """The text says what is wrong with a date and what to do."""
+
+
+def _typed(cell: Cell) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    return " ".join(str(cell).lower().split()).lstrip("'")
+
+
+def week_start(year: int, week: int, numbering: str) -> date:
+    if not 1000 <= year <= 9998:
+        raise DateError(f"{year} is not a year. Write it with four digits.")
+    weeks = 52 if numbering == "january" else Year(year, numbering).totalweeks()
+    if not 1 <= week <= weeks:
+        hint = ", or set `week_numbering` if the file counts weeks another way" * (week == 53)
+        raise DateError(
+            f"week {week} does not exist in {year} ({weeks} weeks). Correct the week number{hint}."
+        )
+    if numbering == "january":
+        return date(year, 1, 1) + timedelta(weeks=week - 1)
+    return Week(year, week, numbering).startdate()
+
+
+def week_number(cell: Cell) -> int | None:
+    """From `7`, `M7`, `W07` or `Minggu ke-7`."""
+    found = _WEEK_NUMBER.fullmatch(_typed(cell))
+    return int(found[1]) if found else None
+
+
+def week_label(cell: Cell, numbering: str, *, is_week_column: bool = False) -> date | None:
+    """The first day of a cell that names a whole week: `2023-W01`, or a range of seven days."""
+    typed = _typed(cell)
+    if found := _YEAR_WEEK.fullmatch(typed):
+        return week_start(int(found[1]), int(found[3]), "iso" if found[2] == "w" else numbering)
+    if is_week_column and (found := re.fullmatch(r"(\d{4})(?:[/-](\d\d?)|(\d\d))", typed)):
+        return week_start(int(found[1]), int(found[2] or found[3]), numbering)
+    if found := _RANGE.fullmatch(typed):
+        first, last = date_readings(found[1]), date_readings(found[2])
+        for order in first:
+            if order in last and (last[order] - first[order]).days == 6:
+                return first[order]
+    return None
+
+
+def date_readings(cell: Cell) -> dict[str, date]:
+    """The cell's date under each order of day and month in which it is one."""
+    if isinstance(cell, date):
+        day = cell.date() if isinstance(cell, datetime) else cell
+        return {"day_first": day, "month_first": day}
+    typed = _WEEKDAY.sub("", _CLOCK.sub("", _typed(cell)))
+    if re.fullmatch(r"\d{5}([.,]\d+)?", typed):
+        return date_readings(_EXCEL_EPOCH + timedelta(days=int(typed[:5])))
+    if re.fullmatch(r"\d{8}", typed):
+        typed = f"{typed[:4]}-{typed[4:6]}-{typed[6:]}"
+    parts = re.findall(r"[0-9]+|[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", typed))
+    if len(parts) != 3:
+        return {}
+    a, b, c = parts
+    if len(a) == 4 and a.isdigit():
+        orders = [(a, b, c)] * 2
+    elif a in MONTHS or b in MONTHS:
+        orders = [(c, a, b) if a in MONTHS else (c, b, a)] * 2
+    else:
+        orders = [(c, b, a), (c, a, b)]
+    days = zip(("day_first", "month_first"), (from_parts(*o) for o in orders), strict=True)
+    return {order: day for order, day in days if day}
+
+
+def from_parts(year: Cell, month: Cell, day: Cell) -> date | None:
+    year, month, day = _typed(year), _typed(month), _typed(day)
+    try:
+        full_year = datetime.strptime(year, "%y").year if len(year) == 2 else int(year)
+        return date(full_year, MONTHS.get(month) or int(month), int(day))
+    except (ValueError, OverflowError):
+        return None
+
+
+def read_dates(cells: Iterable[Cell], order: str, *, is_indonesian: bool) -> dict[Cell, date]:
+    """Each distinct cell's date, with one order of day and month for the whole column."""
+    options = {cell: found for cell in dict.fromkeys(cells) if (found := date_readings(cell))}
+    _refuse_half_converted(options)
+    if order == "auto":
+        order = _order_shown(options, is_indonesian)
+    return {cell: found[order] for cell, found in options.items() if order in found}
+
+
+def _order_shown(options: dict[Cell, dict[str, date]], is_indonesian: bool) -> str:
+    columns = {
+        order: sorted({found[order] for found in options.values() if order in found})
+        for order in ("day_first", "month_first")
+    }
+    day_first, month_first = columns.values()
+    if len(day_first) != len(month_first):
+        return max(columns, key=lambda order: len(columns[order]))
+    doubtful = [cell for cell, found in options.items() if len(set(found.values())) == 2]
+    if not doubtful or is_indonesian:
+        return "day_first"
+    regular = [
+        order
+        for order, days in columns.items()
+        if {(b - a).days for a, b in zip(days, days[1:], strict=False)} in ({1}, {7})
+    ]
+    if len(regular) == 1:
+        return regular[0]
+    raise DateError(
+        f"{doubtful[0]!r} could be day first or month first. "
+        'Set `date_order` to "day_first" or "month_first".'
+    )
+
+
+def _refuse_half_converted(options: dict[Cell, dict[str, date]]) -> None:
+    """Excel in an American locale swaps day and month up to the 12th and leaves the rest text."""
+    stored = [found["day_first"] for cell, found in options.items() if not isinstance(cell, str)]
+    typed = [found for cell, found in options.items() if isinstance(cell, str)]
+    if not (stored and typed) or any(d.day > 12 for d in stored) or any(len(f) > 1 for f in typed):
+        return
+    rest = [next(iter(found.values())) for found in typed]
+    swapped = [date(day.year, day.day, day.month) for day in stored]
+
+    def unevenness(days: list[date]) -> int:
+        days = sorted(days + rest)
+        return sum((b - a).days ** 2 for a, b in zip(days, days[1:], strict=False))
+
+    if unevenness(swapped) < unevenness(stored):
+        raise DateError(
+            "Excel seems to have swapped day and month in the dates up to the 12th. "
+            "Use the file as it was downloaded, or import its date column as text."
+        )

@@ -1,0 +1,212 @@
+"""The entry to reading: paths in, a Dataset or every problem out."""
+
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from denguecast.calendars import SIX_DAYS, Calendar, best_calendar
+from denguecast.dataset import CLIMATE_VARIABLES, MIN_WEEKS, Dataset, Place
+from denguecast.errors import InputError
+from denguecast.ingest.case_weeks import (
+    case_weeks,
+    complete_line_lists,
+    default_calendar,
+    ended_by,
+    with_known_period,
+)
+from denguecast.ingest.climate_weeks import Stations, daily_values, with_station_keys
+from denguecast.ingest.findings import Findings, Problem, listed
+from denguecast.ingest.locations import name_locations, without_hidden_total
+from denguecast.ingest.population import read_population
+from denguecast.ingest.records import Records
+from denguecast.ingest.revisions import file_ranks, settled
+from denguecast.ingest.vocabulary import name_key
+from denguecast.ingest.weekly import gap_notes, weekly_table
+from denguecast.notes import some, text
+from denguecast.settings import Settings
+
+LEAD_IN_WEEKS = 208
+
+
+def read_inputs(
+    cases: str | Path | pd.DataFrame | None,
+    climate: str | Path | pd.DataFrame | None = None,
+    population: float | str | Path | None = None,
+    *,
+    settings: Settings | None = None,
+    as_of: date | None = None,
+) -> Dataset:
+    """Read files, folders or DataFrames of cases and climate into weeks, using nothing dated after `as_of`.
+
+    Raises InputError with every problem found. A fault that spoils only some locations does not
+    raise: those locations are in `Dataset.skipped`.
+    """
+    settings = settings or Settings()
+    findings, records = Findings(), Records()
+    for role, path in (("cases", cases), ("climate", climate)):
+        if path is not None:
+            records.read(path, role, settings, findings)
+    stations = _stations(records, settings, as_of, findings)
+    places: list[Place] = []
+    became: dict[str, list[str]] = {}
+    if records.cases:
+        places, became = _case_places(records, settings, as_of, findings)
+    elif cases is None and stations:
+        places = _climate_places(stations, settings)
+    if not places and not findings.problems:
+        where = next((p for p in (cases, climate) if isinstance(p, str | Path)), "The input")
+        findings.problem(
+            f"{where}: holds no dated figures"
+            + (f" up to {as_of}. Choose a later date." if as_of else ". Put CSV or Excel files there.")
+        )
+    if stations and records.cases:
+        places = _with_climate(places, stations, findings)
+    population = settings.population if population is None else population
+    if population is not None and places and records.cases:
+        places = _with_population(places, population, records, findings)
+    places, skipped = _without_spoiled(places, became, findings.problems)
+    weekly = weekly_table(places, settings)
+    return Dataset(places, weekly, findings.notes + gap_notes(weekly), records.sources, skipped)
+
+
+def _cut_off(as_of: date | None) -> date:
+    return min(as_of or date.max, date.today())
+
+
+def _case_places(
+    records: Records, settings: Settings, as_of: date | None, findings: Findings
+) -> tuple[list[Place], dict[str, list[str]]]:
+    rows = pd.concat(records.cases, ignore_index=True)
+    if rows.empty:
+        return [], {}
+    rows, became = name_locations(rows, settings.cases, findings)
+    rows = with_known_period(rows, "location")
+    rows["rank"] = file_ranks(rows, settings.cases.newest_file, as_of)
+    rows = complete_line_lists(rows, settings.cases, findings)
+    known = ended_by(rows, _cut_off(as_of))
+    if as_of is None and (early := rows.drop(known.index).value.gt(0).sum()):
+        findings.note("warning", text("{n} counts for periods not yet ended are left out.", n=early))
+    counts = settled(known, ["location", "date", "days"], "cases", findings)
+    if len(counts):
+        for name in sorted(set(known.location) - set(counts.location)):
+            where = known["where"][known.location == name].iloc[0]
+            findings.problem(f"{where}: {name} has no counts. Fill them in or remove its rows.", name)
+    places = []
+    for name, own in without_hidden_total(counts, findings).sort_values("date").groupby("location"):
+        if weeks := case_weeks(name, own, settings.cases, findings):
+            people, parents = own.population[own.population >= 1], own.parent[own.parent != ""]
+            places.append(
+                Place(
+                    name,
+                    weeks.calendar,
+                    weeks.first_week,
+                    weeks.cases,
+                    np.full((len(weeks.cases), len(CLIMATE_VARIABLES)), np.nan),
+                    population=float(people.iloc[-1]) if len(people) else None,
+                    parent=parents.mode().iloc[0] if len(parents) else None,
+                )
+            )
+    return places, became
+
+
+def _stations(
+    records: Records, settings: Settings, as_of: date | None, findings: Findings
+) -> Stations | None:
+    rows = pd.concat(records.climate, ignore_index=True) if records.climate else pd.DataFrame()
+    if rows.empty:
+        return None
+    if rows.role.nunique() > 1:
+        replaced = (rows.role == "cases") & rows.variable.isin(rows.variable[rows.role == "climate"])
+        if replaced.any():
+            findings.note("dropped", text("The climate files replace the cases' own climate columns."))
+        rows = rows[~replaced]
+    rows = with_known_period(with_station_keys(rows), "station")
+    rows["rank"] = file_ranks(rows, settings.climate.newest_file, as_of)
+    values = daily_values(ended_by(rows, _cut_off(as_of)), settings.climate, findings)
+    return Stations(values, settings.climate, findings) if len(values) else None
+
+
+def _with_climate(places: list[Place], stations: Stations, findings: Findings) -> list[Place]:
+    keys = {name_key(name) for place in places for name in (place.name, place.parent) if name}
+    stations.check_settings(keys)
+    is_labelled = stations.are_labelled_for(keys)
+    joined = []
+    for place in places:
+        labels = [name for name in (place.name, place.parent) if name]
+        names, are_its_own = stations.of(labels, is_labelled=is_labelled)
+        weeks = stations.weeks(names, place.calendar)
+        first = int(weeks.index.min()) if len(weeks) else place.first_week
+        first = min(max(first, place.first_week - LEAD_IN_WEEKS), place.first_week)
+        climate = weeks.reindex(range(first, place.first_week + len(place.cases))).to_numpy(float)
+        if np.isnan(climate[place.first_week - first :]).all():
+            findings.note("warning", text("No climate data covers these cases."), place.name)
+        joined.append(replace(place, climate=climate, stations=names if are_its_own else ()))
+    return joined
+
+
+def _climate_places(stations: Stations, settings: Settings) -> list[Place]:
+    """With no cases, each station stands for a location."""
+    stations.check_settings(set())
+    places = []
+    for station, own in stations.values.groupby("station"):
+        weekly = own.date[own.days == 7]
+        calendar: Calendar = best_calendar(weekly) if len(weekly) else default_calendar(settings.cases)
+        weeks = stations.weeks((station,), calendar)
+        starts = calendar.start(weeks.index)
+        last_day = own.date.max() + pd.Timedelta(days=own.days.max() - 1)
+        weeks = weeks[(starts >= own.date.min()) & (starts + SIX_DAYS <= last_day)]
+        if len(weeks):
+            first = int(weeks.index[0])
+            climate = weeks.reindex(range(first, weeks.index[-1] + 1)).to_numpy(float)
+            places.append(Place(station, calendar, first, np.full(len(climate), np.nan), climate))
+    return places
+
+
+def _with_population(
+    places: list[Place], given: float | str | Path, records: Records, findings: Findings
+) -> list[Place]:
+    last_year = pd.Timestamp(max(place.last_day for place in places)).year
+    try:
+        people, sources = read_population(given, [p.name for p in places], last_year, findings)
+    except InputError as error:
+        findings.problem(str(error))
+        return places
+    records.sources += sources
+    for place in places:
+        if name_key(place.name) not in people:
+            findings.note("warning", text("The population file has no such location."), place.name)
+    return [replace(p, population=people.get(name_key(p.name), p.population)) for p in places]
+
+
+def _without_spoiled(
+    places: list[Place], became: dict[str, list[str]], problems: list[Problem]
+) -> tuple[list[Place], dict[str, str]]:
+    spoiled: dict[str, list[Problem]] = {}
+    for problem in problems:
+        if not problem.location:
+            raise InputError(listed(problems))
+        for name in became.get(name_key(problem.location), [problem.location]):
+            spoiled.setdefault(name, []).append(problem)
+    places = [place for place in places if place.name not in spoiled]
+    if not places:
+        raise InputError(listed(problems))
+    return places, {name: listed(own) for name, own in spoiled.items()}
+
+
+def long_enough(dataset: Dataset) -> Dataset:
+    """Skip the locations with too few weeks to model; raise InputError if none is left."""
+    files = some((source.name for source in dataset.sources if source.role == "cases"), 3)
+    short = {
+        place.name: f"{files or 'Cases'}: {place.name} has {weeks} weeks with a count, and the method "
+        f"needs {MIN_WEEKS}. Add earlier weeks; three years or more work best."
+        for place in dataset.places
+        if (weeks := int(np.isfinite(place.cases).sum())) < MIN_WEEKS
+    }
+    places = [place for place in dataset.places if place.name not in short]
+    skipped = dataset.skipped | short
+    if not places:
+        raise InputError(listed([Problem(why, kind="Locations") for why in skipped.values()]))
+    return replace(dataset, places=places, skipped=skipped)

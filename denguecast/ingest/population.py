@@ -1,0 +1,62 @@
+"""Populations: one number, or a file with a row for each location."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from denguecast.dataset import Source
+from denguecast.errors import InputError
+from denguecast.ingest.columns import ColumnReader
+from denguecast.ingest.files import data_files
+from denguecast.ingest.findings import Findings
+from denguecast.ingest.numbers import readings
+from denguecast.ingest.sheets import read_sheets
+from denguecast.ingest.tables import find_tables
+from denguecast.ingest.vocabulary import name_key
+from denguecast.settings import FileSettings
+
+
+def read_population(
+    given: float | str | Path, locations: list[str], last_year: int, findings: Findings
+) -> tuple[dict[str, float], list[Source]]:
+    """Population by `name_key`, and the files that it came from."""
+    if not isinstance(given, Path) and (found := readings(str(given).replace("_", ""))):
+        number = max(found.values())
+        if not 1 <= number <= 1e10:
+            raise InputError(f"Population {given} is not possible. Give the number of residents.")
+        if len(locations) > 1:
+            raise InputError(
+                f"One population was given for {len(locations)} locations. Give a file with the "
+                "columns `location` and `population`, or leave the population out."
+            )
+        return {name_key(name): number for name in locations}, []
+    rows, sources = [], []
+    for file in data_files(Path(str(given)), findings):
+        sources.append(Source("population", file.name, file.sha256))
+        sheets = read_sheets(file, FileSettings(), findings)
+        tables = [table for sheet in sheets for table in find_tables(sheet, FileSettings())]
+        tables = [table for table in tables if {"location", "population"} <= set(table.columns)]
+        if not tables:
+            raise InputError(
+                f"{file.name}: no row has the headings `location` and `population` "
+                "(or `kecamatan` and `penduduk`). Add them."
+            )
+        for table in tables:
+            reader = ColumnReader(table, FileSettings(), "cases", findings)
+            column = [table.columns["population"]]
+            reader.drop_non_data(column)
+            values = reader.numbers(column, whole=True)[:, 0]
+            years = reader.names("year") if "year" in table.columns else [""] * len(values)
+            for index, (name, value) in enumerate(zip(reader.names("location"), values, strict=True)):
+                if value < 1 or value > 1e10 or (value < 1000 and value % 1):
+                    reader.complain(index, f"{value:g} is not a population. Correct it.", "counts")
+                rows.append((name_key(name), years[index], value, table.where(index)))
+    return _newest(pd.DataFrame(rows, columns=["key", "year", "value", "place"]), last_year), sources
+
+
+def _newest(rows: pd.DataFrame, last_year: int) -> dict[str, float]:
+    rows = rows.dropna().drop_duplicates(["key", "year", "value"]).sort_values("year", kind="stable")
+    for twice in rows[rows.duplicated(["key", "year"])].itertuples():
+        raise InputError(f"{twice.place}: a second population for this location. Keep one.")
+    known = rows[rows.year <= str(last_year)].groupby("key").value.last()
+    return dict(known.combine_first(rows.groupby("key").value.first()))

@@ -1,0 +1,85 @@
+"""Reading every file under a path into case and climate records."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from denguecast.dataset import Source
+from denguecast.errors import InputError
+from denguecast.ingest.case_tables import case_records, has_cases
+from denguecast.ingest.climate_tables import climate_records, has_climate
+from denguecast.ingest.files import DataFile, data_files
+from denguecast.ingest.findings import Findings
+from denguecast.ingest.locations import sheets_as_locations
+from denguecast.ingest.sheets import read_sheets
+from denguecast.ingest.tables import TIME_ROLES, Table, find_tables
+from denguecast.notes import some, text
+from denguecast.settings import Settings
+
+_EXPECTED = {
+    "cases": "a date (`tanggal`, or `tahun` and `minggu`) and a count (`kasus` or `cases`)",
+    "climate": "a date (`tanggal`) and rainfall, temperature or humidity (`RR`, `Tavg`, `RH_avg`)",
+}
+
+
+@dataclass
+class Records:
+    cases: list[pd.DataFrame] = field(default_factory=list)
+    climate: list[pd.DataFrame] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
+
+    def read(
+        self, path: str | Path | pd.DataFrame, role: str, settings: Settings, findings: Findings
+    ) -> None:
+        names = []
+        for file in data_files(path, findings):
+            try:
+                if self._read_file(file, role, settings, findings):
+                    self.sources.append(Source(role, file.name, file.sha256))
+                    names.append(file.name)
+            except InputError as error:
+                findings.problem(str(error))
+        if names:
+            findings.note("read", text("Files of {role}: {names}.", role=role, names=some(names, 3)))
+
+    def _read_file(self, file: DataFile, role: str, settings: Settings, findings: Findings) -> bool:
+        form = settings.cases if role == "cases" else settings.climate
+        cases, climate, passed_over = [], [], []
+        for sheet in read_sheets(file, form, findings):
+            tables = [table for table in find_tables(sheet, form) if _is_usable(table, role, settings)]
+            if not tables:
+                passed_over.append(sheet)
+            for table in tables:
+                if role == "cases":
+                    cases.append(case_records(table, settings.cases, findings))
+                if has_climate(table) and not (role == "cases" and cases[-1].is_line_list.any()):
+                    climate.append(climate_records(table, form, settings.climate, findings))
+        if not (cases or climate) and not (file.may_be_prose and _has_no_figures(file)):
+            raise InputError(
+                f"{file.name}: no row has headings for {_EXPECTED[role]} with data below it. "
+                f"Rename the headings, name yours in `{role}.columns`, or move the file away."
+            )
+        for sheet in passed_over:
+            findings.note(
+                "warning" if len(sheet.rows) > 20 else "dropped",
+                text("{file} has no table of {role}; passed over.", file=sheet.where, role=role),
+            )
+        about = {"file": file.name, "modified": file.modified}
+        if cases:
+            own = sheets_as_locations(pd.concat(cases, ignore_index=True), findings)
+            self.cases.append(own.assign(**about))
+            if climate and (own.location == own.sheet).all() and (own.sheet != "").all():
+                climate = [part.assign(location=part.sheet) for part in climate]
+        self.climate += [part.assign(**about, role=role) for part in climate]
+        return bool(cases or climate)
+
+
+def _is_usable(table: Table, role: str, settings: Settings) -> bool:
+    if not table.rows or not (table.week_columns or TIME_ROLES & set(table.columns)):
+        return False
+    return has_cases(table, settings.cases) if role == "cases" else has_climate(table)
+
+
+def _has_no_figures(file: DataFile) -> bool:
+    return sum(byte in b"0123456789" for byte in file.content[:5000]) < len(file.content[:5000]) / 5

@@ -1,0 +1,91 @@
+"""One value for each date, when rows repeat or a newer file revises an older one."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from denguecast.ingest.findings import Findings
+from denguecast.notes import text
+
+# Files copied together get times that differ by moments, in no meaningful order.
+_SAME_MOMENT_SECONDS = 2
+_NOTICEABLY_LATER_SECONDS = 3600
+
+
+def file_ranks(records: pd.DataFrame, rule: str, as_of: date | None) -> pd.Series:
+    """A rank for each record's file. The highest is the newest; equal ranks cannot be told apart.
+
+    By default the newer file is the one whose data reach the later date, then the one saved later.
+    Under `as_of`, files that reach past that date were not known yet, so they rank last.
+    """
+    reached = records.date.where(records.value.notna())
+    files = (
+        records.assign(reach=reached)
+        .groupby("file")
+        .agg(reach=("reach", "max"), modified=("modified", "first"))
+    )
+    times = files.modified.sort_values()
+    files["saved"] = (times.diff() > _SAME_MOMENT_SECONDS).cumsum()
+    files["name"] = np.arange(len(files))
+    files["reach"] = (
+        files.reach.rank(method="dense")
+        .fillna(0)
+        .where(~(files.reach > pd.Timestamp(as_of or date.max)), -files.reach.rank(method="dense"))
+    )
+    order = {"latest_data": ["reach", "saved"], "modified": ["saved", "reach"], "name": ["name"]}
+    return records.file.map(files.groupby(order[rule]).ngroup())
+
+
+def settled(records: pd.DataFrame, keys: list[str], section: str, findings: Findings) -> pd.DataFrame:
+    """Keep the newest file's value for each key. A blank never erases a value."""
+    known = records.dropna(subset="value").sort_values("rank", kind="stable")
+    is_repeated = known.duplicated(keys, keep=False)
+    repeats = known[is_repeated]
+    if repeats.empty:
+        return known
+    winners = repeats.drop_duplicates(keys, keep="last")
+    pairs = repeats.drop(winners.index).merge(winners, on=keys, suffixes=("", "_new"))
+    differs = ~np.isclose(pairs.value, pairs.value_new, rtol=1e-9, atol=1e-9)
+    if n := len(pairs[~differs].drop_duplicates(["where", "row", "date"])):
+        findings.note("dropped", text("{n} repeated {kind} rows count once.", n=n, kind=section))
+    is_tied = pairs["rank"] == pairs.rank_new
+    for pair in pairs[differs & is_tied].itertuples():
+        remedy = (
+            "Keep the right row."
+            if pair.file == pair.file_new
+            else (f"Neither file is newer: remove the outdated one, or set `{section}.newest_file`.")
+        )
+        findings.problem(
+            f"{pair.where}, row {pair.row}: {getattr(pair, 'variable', 'cases')} on "
+            f"{pair.date:%Y-%m-%d} is {pair.value:g}, but {pair.value_new:g} in {pair.where_new}, "
+            f"row {pair.row_new}. {remedy}",
+            pair.location if section == "cases" else None,
+            f"{pair.where}, conflicts",
+        )
+    for (old, new), changed in pairs[differs & ~is_tied].groupby(["file", "file_new"]):
+        first = changed.iloc[0]
+        findings.note(
+            "revised",
+            text(
+                "{new} replaces {n} values of {old}, such as {before:g} by {after:g} on {day}.",
+                new=new,
+                old=old,
+                n=len(changed),
+                before=first.value,
+                after=first.value_new,
+                day=f"{first.date:%Y-%m-%d}",
+            ),
+        )
+        if first.modified > first.modified_new + _NOTICEABLY_LATER_SECONDS:
+            findings.note(
+                "warning",
+                text(
+                    "{old} was saved after {new}, yet ranks as older. If it holds corrections, "
+                    'set `{section}.newest_file = "modified"`.',
+                    old=old,
+                    new=new,
+                    section=section,
+                ),
+            )
+    return pd.concat([known[~is_repeated], winners])

@@ -1,0 +1,66 @@
+"""The weekly table, and what it says about gaps."""
+
+import numpy as np
+import pandas as pd
+
+from denguecast.dataset import CLIMATE_VARIABLES, Place
+from denguecast.gaps import short_gaps
+from denguecast.notes import Note, some, text
+from denguecast.settings import Settings
+
+FILLED_FLAGS = {
+    "cases": "is_cases_filled",
+    "rainfall_mm": "is_rainfall_filled",
+    "temperature_c": "is_temperature_filled",
+    "humidity_pct": "is_humidity_filled",
+}
+
+
+def weekly_table(places: list[Place], settings: Settings) -> pd.DataFrame:
+    """Values as observed. A flag marks each missing value that the method fills with a line."""
+    parts = []
+    for place in places:
+        columns = {"location": place.name, "week_start": place.week_starts, "cases": place.cases}
+        flags = {FILLED_FLAGS["cases"]: short_gaps(place.cases, settings.cases.max_gap_weeks)}
+        for variable, values in zip(CLIMATE_VARIABLES, place.climate.T, strict=True):
+            columns[variable] = values[place.lead_in :]
+            gaps = short_gaps(values, settings.climate.max_gap_weeks)
+            flags[FILLED_FLAGS[variable]] = gaps[place.lead_in :]
+        parts.append(pd.DataFrame(columns | flags))
+    return pd.concat(parts, ignore_index=True)
+
+
+def gap_notes(weekly: pd.DataFrame) -> list[Note]:
+    notes = []
+    for name, weeks in weekly.groupby("location", sort=False):
+        starts = weeks.week_start.to_numpy().astype("datetime64[D]")
+        for column, flag in FILLED_FLAGS.items():
+            missing, filled = weeks[column].isna().to_numpy(), weeks[flag].to_numpy()
+            if missing.all():
+                continue
+            if filled.any():
+                sentence = text(
+                    "Short gaps in {column} are bridged for modelling: {weeks}.",
+                    column=column,
+                    weeks=some(starts[filled]),
+                )
+                notes.append(Note("filled", sentence, name))
+            if (left := missing & ~filled).any():
+                sentence = text(
+                    "{column} is missing for {n} weeks between {first} and {last}.",
+                    column=column,
+                    n=int(left.sum()),
+                    first=starts[left][0],
+                    last=starts[left][-1],
+                )
+                notes.append(Note("warning", sentence, name))
+        cases = weeks.cases.dropna().to_numpy()
+        zeros = int(np.argmax(cases[::-1] > 0)) if len(cases) else 0
+        if zeros and np.median(cases[:-zeros][-4:]) >= 10:
+            sentence = text(
+                "The newest {n} weeks are 0 after much higher counts. If they are not reported "
+                "yet, leave them empty.",
+                n=zeros,
+            )
+            notes.append(Note("warning", sentence, name))
+    return notes

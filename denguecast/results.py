@@ -1,0 +1,31 @@
+"""What a stage hands on: tables by name, notes for the reader, and trained models."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from denguecast.notes import Note
+
+
+@dataclass(frozen=True)
+class Results:
+    """`tables` are named as in `docs/tables.md`; `models` holds a ClimateModel for each location."""
+
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+    models: dict[str, Any] = field(default_factory=dict)
+
+
+def combined(parts: Iterable[Results]) -> Results:
+    tables: dict[str, list[pd.DataFrame]] = {}
+    notes: list[Note] = []
+    models: dict[str, Any] = {}
+    for part in parts:
+        for name, table in part.tables.items():
+            tables.setdefault(name, []).append(table)
+        notes += part.notes
+        models |= part.models
+    joined = {name: pd.concat(frames, ignore_index=True) for name, frames in tables.items()}
+    return Results(joined, notes, models)

@@ -1,0 +1,159 @@
+"""Every setting, its default and its valid range. `docs/settings.md` describes them."""
+
+import difflib
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from denguecast.errors import InputError
+
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class FileSettings(Section):
+    """How to read one kind of file, where the file itself leaves doubt."""
+
+    encoding: str | None = None
+    decimal_mark: Literal["auto", ".", ","] = "auto"
+    date_order: Literal["auto", "day_first", "month_first"] = "auto"
+    date_marks: Literal["auto", "week_start", "week_end"] = "auto"
+    week_numbering: Literal["cdc", "iso", "january"] = "cdc"
+    sheets: tuple[str, ...] = ()
+    newest_file: Literal["latest_data", "modified", "name"] = "latest_data"
+    max_gap_weeks: int = Field(4, ge=0, le=26)
+    columns: dict[
+        Literal[
+            "date",
+            "year",
+            "week",
+            "location",
+            "parent",
+            "station",
+            "cases",
+            "population",
+            "rainfall_mm",
+            "temperature_c",
+            "humidity_pct",
+        ],
+        str,
+    ] = {}
+
+
+class CaseSettings(FileSettings):
+    layout: Literal["auto", "line_list", "location_columns"] = "auto"
+    location_name: str = Field("all", min_length=1)
+    year: int | None = Field(None, ge=1950, le=2100)
+    first_weekday: Weekday = "sunday"
+    absent_days_are_zero: bool = False
+    overlapping_line_lists: Literal["auto", "replace", "add"] = "auto"
+    aliases: dict[str, str] = {}
+
+
+class ClimateSettings(FileSettings):
+    blank_rain_is_dry: bool = True
+    min_days_per_week: int = Field(5, ge=1, le=7)
+    temperature_unit: Literal["celsius", "fahrenheit", "kelvin"] = "celsius"
+    stations: dict[str, tuple[str | int, ...]] = {}
+
+
+class SmoothingSettings(Section):
+    sigmas_weeks: tuple[Annotated[float, Field(ge=0, le=52)], ...] = (2.0, 5.0, 10.0)
+    weights: tuple[Annotated[float, Field(ge=0)], ...] | None = None
+    floor_cases: float = Field(0.01, gt=0, le=1)
+
+    @model_validator(mode="after")
+    def _weights_match(self) -> Self:
+        if self.weights is not None:
+            if len(self.weights) != len(self.sigmas_weeks):
+                raise ValueError("give one of `weights` for each of `sigmas_weeks`")
+            if abs(sum(self.weights) - 1) > 0.005:
+                raise ValueError(f"`weights` must sum to 1, not {sum(self.weights):g}")
+        return self
+
+
+class TransmissionSettings(Section):
+    """SIR-UV parameters. Rates are per week."""
+
+    alpha: float = Field(0.0, ge=0, le=0.99)
+    beta_hv: float = Field(0.5, ge=0.01, le=1)
+    beta_vh: float = Field(0.75, ge=0.01, le=1)
+    gamma_h: float = Field(0.7, ge=0.05, le=7)
+    mu_h: float = Field(1 / (75 * 52), ge=0, le=0.01)
+    mu_v: float = Field(0.7, ge=0.05, le=7)
+    mosquitoes_per_person: float = Field(2.0, ge=0.01, le=100)
+    initial_immune_fraction: float = Field(0.0, ge=0, le=0.9)
+    nominal_population: float = Field(9_057_993, ge=1000, le=1e10)
+    derivative: Literal["spline", "forward_difference"] = "spline"
+
+
+class SvrSettings(Section):
+    C: float = Field(100.0, gt=0, le=1e4)
+    gamma: float = Field(0.01, gt=0, le=100)
+    epsilon: float = Field(0.01, ge=0, le=1)
+    lags_weeks: tuple[Annotated[int, Field(ge=0, le=156)], ...] = Field(tuple(range(0, 53, 2)), min_length=1)
+    test_fraction: float = Field(0.2, ge=0.1, le=0.5)
+    seed: int = Field(0, ge=0, lt=2**32)
+    max_weeks: int = Field(1560, ge=104)
+
+
+class Settings(Section):
+    """All settings. The defaults of the method are those of the reference study."""
+
+    format_version: Literal[1] = 1
+    population: Annotated[float, Field(ge=1, le=1e10)] | str | None = None
+    cases: CaseSettings = Field(default_factory=CaseSettings)
+    climate: ClimateSettings = Field(default_factory=ClimateSettings)
+    smoothing: SmoothingSettings = Field(default_factory=SmoothingSettings)
+    transmission: TransmissionSettings = Field(default_factory=TransmissionSettings)
+    svr: SvrSettings = Field(default_factory=SvrSettings)
+
+
+def load_settings(path: str | Path | None = None) -> Settings:
+    """Read a TOML file; with no file, return the defaults."""
+    if path is None:
+        return Settings()
+    path = Path(path)
+    try:
+        raw = path.read_bytes()
+        values = tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Give the path of a TOML file.") from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}. Correct that line.") from None
+    population = values.get("population")
+    if isinstance(population, str) and (path.parent / population).exists():
+        values["population"] = str(path.parent / population)
+    return validated(values, str(path))
+
+
+def validated(values: dict[str, Any], origin: str) -> Settings:
+    """Build settings, explaining every bad value at once."""
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as error:
+        lines = {}
+        for detail in reversed(error.errors()):
+            place = detail["loc"][: 1 if detail["loc"][0] == "population" else 2]
+            lines[place] = f"{origin}, {'.'.join(map(str, place))}: {_explain(detail)}"
+        raise InputError("\n".join(reversed(lines.values()))) from None
+
+
+def _explain(detail: Any) -> str:
+    if detail["type"] == "extra_forbidden":
+        section: Any = Settings
+        for name in detail["loc"][:-1]:
+            section = section.model_fields[name].annotation
+        known = list(section.model_fields)
+        close = difflib.get_close_matches(str(detail["loc"][-1]), known, n=1)
+        hint = f"Did you mean `{close[0]}`? " if close else ""
+        return f"there is no such setting. {hint}Use one of: {', '.join(known)}."
+    if detail["loc"] == ("format_version",):
+        return f"found {detail['input']!r}, and this version reads 1. Upgrade denguecast."
+    found = "" if isinstance(detail["input"], dict) else f"found {detail['input']!r}. "
+    return f"{found}{detail['msg'].removeprefix('Value error, ')}. Correct it or remove the line."

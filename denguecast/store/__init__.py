@@ -1,0 +1,1 @@
+"""What is kept on disk: schemas, saved models and whole runs."""

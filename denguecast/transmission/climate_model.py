@@ -1,0 +1,108 @@
+"""The SVR from lagged, smoothed climate to B(t). It never sees cases or past values of B."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.compose import TransformedTargetRegressor
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVR
+
+from denguecast.calendars import week_of_year
+from denguecast.dataset import CLIMATE_VARIABLES, Floats, Place
+from denguecast.gaps import bridged, seasonal_mean, short_gaps
+from denguecast.settings import Settings, SmoothingSettings, SvrSettings
+from denguecast.transmission.smoothing import smooth
+
+
+@dataclass(frozen=True)
+class ClimateFeatures:
+    """How weekly climate becomes features. `normals` has 52 rows and a column for each variable."""
+
+    variables: tuple[str, ...]
+    lags_weeks: tuple[int, ...]
+    normals: Floats
+    smoothing: SmoothingSettings
+    max_gap_weeks: int
+
+    @property
+    def names(self) -> list[tuple[str, int]]:
+        return [(variable, lag) for lag in self.lags_weeks for variable in self.variables]
+
+    def of(self, place: Place) -> Floats:
+        """A row for each week of cases. Long gaps, and lags before the record, take the normals."""
+        padding = max(max(self.lags_weeks) - place.lead_in, 0)
+        first, weeks = place.lead_in + padding, len(place.cases)
+        starts = place.calendar.start(place.first_week + np.arange(-first, weeks))
+        climate = self.normals[week_of_year(starts)]
+        for column, variable in enumerate(self.variables):
+            values = place.climate[:, CLIMATE_VARIABLES.index(variable)]
+            usable = np.isfinite(values) | short_gaps(values, self.max_gap_weeks)
+            if usable.any():
+                climate[padding:, column][usable] = bridged(values)[usable]
+        climate = smooth(climate, self.smoothing)
+        return np.hstack([climate[first - lag : first - lag + weeks] for lag in self.lags_weeks])
+
+
+def climate_features(place: Place, settings: Settings) -> ClimateFeatures | None:
+    """Use each variable that is known for half of the weeks or more. None if there is none."""
+    columns = np.flatnonzero(np.isfinite(place.climate[place.lead_in :]).mean(axis=0) >= 0.5)
+    if not len(columns):
+        return None
+    normals = [seasonal_mean(place.climate[:, c], place.climate_week_starts) for c in columns]
+    return ClimateFeatures(
+        tuple(CLIMATE_VARIABLES[column] for column in columns),
+        tuple(sorted(set(settings.svr.lags_weeks))),
+        np.column_stack(normals),
+        settings.smoothing,
+        settings.climate.max_gap_weeks,
+    )
+
+
+@dataclass(frozen=True)
+class ClimateModel:
+    """A trained SVR with the recipe for its features."""
+
+    features: ClimateFeatures
+    estimator: Any
+
+    def predict(self, place: Place) -> Floats:
+        """B(t) for each week of a place in `Dataset.places`."""
+        return self.from_features(self.features.of(place))
+
+    def from_features(self, features: Floats) -> Floats:
+        return np.maximum(self.estimator.predict(features), 0)
+
+
+def train(recipe: ClimateFeatures, features: Floats, target: Floats, svr: SvrSettings) -> ClimateModel:
+    # B varies by a few hundredths; unscaled, all of it would fit inside the SVR's epsilon tube.
+    regressor = make_pipeline(StandardScaler(), SVR(C=svr.C, gamma=svr.gamma, epsilon=svr.epsilon))
+    estimator = TransformedTargetRegressor(regressor, transformer=StandardScaler())
+    return ClimateModel(recipe, estimator.fit(features, target))
+
+
+def importance(model: ClimateModel, features: Floats, target: Floats, seed: int) -> pd.DataFrame:
+    """How much the RMSE on these weeks grows when some features are shuffled among them.
+
+    Neighbouring lags are near copies of each other, so they are shuffled in bands of a quarter.
+    A row without lags shuffles all of a variable.
+    """
+    variables, lags = (np.array(part) for part in zip(*model.features.names, strict=True))
+    bands = np.maximum(lags - 1, 0) // 13
+    rng = np.random.default_rng(seed)
+    orders = np.concatenate([rng.permutation(len(target)) for _ in range(5)])
+
+    def rmse(shuffled: np.ndarray) -> float:
+        repeated = np.where(shuffled, features[orders], np.tile(features, (5, 1)))
+        return float(np.sqrt(np.mean((model.from_features(repeated) - np.tile(target, 5)) ** 2)))
+
+    intact = rmse(np.zeros(len(lags), dtype=bool))
+    rows: list[tuple[str, int | None, int | None, float]] = []
+    for variable in model.features.variables:
+        rows.append((variable, None, None, rmse(variables == variable) - intact))
+        for band in np.unique(bands):
+            chosen = (variables == variable) & (bands == band)
+            rows.append((variable, lags[chosen].min(), lags[chosen].max(), rmse(chosen) - intact))
+    return pd.DataFrame(rows, columns=["variable", "lag_from_weeks", "lag_to_weeks", "rmse_increase"])

@@ -1,0 +1,69 @@
+"""Step 4 for one location: learn B(t) from climate under each of the three protocols."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from denguecast.dataset import Floats
+from denguecast.settings import Settings
+from denguecast.transmission.climate_model import ClimateModel, climate_features, importance, train
+from denguecast.transmission.curve import Curve, infer_curve
+
+
+@dataclass(frozen=True)
+class Learned:
+    """`past` is the curve as it could be computed before the held-out weeks began.
+
+    `scored` has the weeks that each protocol is scored on, and `predicted` its B(t) for every week.
+    Without climate there is no model and nothing is predicted.
+    """
+
+    curve: Curve
+    past: Curve
+    scored: dict[str, np.ndarray]
+    predicted: dict[str, Floats] = field(default_factory=dict)
+    predicted_full: Floats | None = None
+    model: ClimateModel | None = None
+    importance: pd.DataFrame | None = None
+
+
+def learn(curve: Curve, settings: Settings) -> Learned:
+    svr, place = settings.svr, curve.place
+    weeks = np.flatnonzero(~curve.is_long_gap)
+    training = round(len(weeks) * (1 - svr.test_fraction))
+    shuffled = np.random.default_rng(svr.seed).permutation(weeks)
+    scored = {
+        "in_sample": weeks,
+        "shuffled": np.sort(shuffled[training:]),
+        "chronological": weeks[training:],
+    }
+    # Smoothing, filling and scaling are all redone, so that no held-out week reaches the training.
+    past = infer_curve(place.head(weeks[training]), settings)
+    learned = Learned(curve, past, scored)
+    recipe = climate_features(place, settings)
+    if recipe is None:
+        return learned
+
+    features, target = recipe.of(place), curve.inversion.biting_rate
+    full_target = curve.inversion.weekly(curve.inversion.biting_rates["full"])
+    model = train(recipe, features[weeks], target[weeks], svr)
+    full = train(recipe, features[weeks], full_target[weeks], svr)
+    mixed = train(recipe, features[shuffled[:training]], target[shuffled[:training]], svr)
+    predicted = {
+        "in_sample": model.from_features(features),
+        "shuffled": mixed.from_features(features),
+    }
+    learned = replace(learned, predicted=predicted, predicted_full=full.from_features(features), model=model)
+    past_recipe = climate_features(past.place, settings)
+    if past_recipe is None:
+        return learned
+
+    known = ~past.is_long_gap
+    early = train(past_recipe, past_recipe.of(past.place)[known], past.inversion.biting_rate[known], svr)
+    features, held_out = past_recipe.of(place), scored["chronological"]
+    return replace(
+        learned,
+        predicted=predicted | {"chronological": early.from_features(features)},
+        importance=importance(early, features[held_out], target[held_out], svr.seed),
+    )

@@ -1,0 +1,148 @@
+"""The SIR-UV model in weeks, reduced (QSSA) and with five compartments.
+
+    S' = mu_h (N_h - S) - Y              Y  = B (1 - alpha) beta_vh V S / N_h
+    I' = Y - (gamma_h + mu_h) I          V' = B beta_hv I U / N_h - (mu_v + p) V
+    R' = gamma_h I - mu_h R              U' = mu_v N_v - B beta_hv I U / N_h - (mu_v + p) U
+
+The reduced system sets V' = U' = 0. The extra mosquito mortality p is 0 except in scenarios.
+Every function takes plain numbers or arrays of paths alike.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from denguecast.dataset import Floats
+from denguecast.settings import TransmissionSettings
+
+System = Literal["reduced", "full"]
+Value = Any
+State = Sequence[Value]
+COMPARTMENTS = ("S", "I", "R", "U", "V")
+
+
+@dataclass(frozen=True)
+class SirUv:
+    """With `is_depleting` false, S stays where it starts: the population is unknown."""
+
+    rates: TransmissionSettings
+    people: float
+    is_depleting: bool = True
+
+    @property
+    def mosquitoes(self) -> float:
+        return self.rates.mosquitoes_per_person * self.people
+
+    @property
+    def removal(self) -> float:
+        return self.rates.gamma_h + self.rates.mu_h
+
+    @property
+    def transmissibility(self) -> float:
+        return (1 - self.rates.alpha) * self.rates.beta_vh
+
+    def steady_vectors(self, biting_rate: Value, infected: Value) -> Value:
+        """V = B beta_hv I N_v / (B beta_hv I + mu_v N_h)"""
+        exposure = biting_rate * self.rates.beta_hv * infected
+        return exposure * self.mosquitoes / (exposure + self.rates.mu_v * self.people)
+
+    def r_effective(self, biting_rate: Value, susceptible: Value) -> Value:
+        """R_eff = B^2 (1 - alpha) beta_vh beta_hv N_v S / (mu_v N_h^2 (gamma_h + mu_h))"""
+        cycle = self.transmissibility * self.rates.beta_hv * self.rates.mosquitoes_per_person
+        return biting_rate**2 * cycle * susceptible / (self.people * self.rates.mu_v * self.removal)
+
+    def biting_rate(self, infections: Value, infected: Value, susceptible: Value) -> Value:
+        """The positive root of the reduced system's equation for new infections Y:
+
+        (1 - alpha) beta_vh beta_hv I N_v S B^2 - Y N_h beta_hv I B - Y N_h^2 mu_v = 0
+        """
+        rates = self.rates
+        a = self.transmissibility * rates.beta_hv * infected * self.mosquitoes * susceptible
+        b = infections * self.people * rates.beta_hv * infected
+        c = infections * self.people**2 * rates.mu_v
+        return (b + np.sqrt(b**2 + 4 * a * c)) / (2 * a)
+
+    def _hosts(self, state: State, biting_rate: Value, vectors: Value) -> tuple[Value, ...]:
+        susceptible, infected, recovered = state[:3]
+        rates = self.rates
+        infections = biting_rate * self.transmissibility * vectors * susceptible / self.people
+        return (
+            (rates.mu_h * (self.people - susceptible) - infections) * self.is_depleting,
+            infections - self.removal * infected,
+            rates.gamma_h * infected - rates.mu_h * recovered,
+        )
+
+    def reduced(self, state: State, biting_rate: Value, protection: Value = 0.0) -> State:
+        """The derivatives of S, I and R. `protection` scales transmission as alpha does."""
+        vectors = self.steady_vectors(biting_rate, state[1])
+        return self._hosts(state, biting_rate, vectors * (1 - protection))
+
+    def full(self, state: State, biting_rate: Value, protection: Value = 0.0, fogging: Value = 0.0) -> State:
+        """The derivatives of S, I, R, U and V."""
+        infected, clean, vectors = state[1], state[3], state[4]
+        acquired = biting_rate * self.rates.beta_hv * infected * clean / self.people
+        mortality = self.rates.mu_v + fogging
+        return (
+            *self._hosts(state, biting_rate, vectors * (1 - protection)),
+            self.rates.mu_v * self.mosquitoes - acquired - mortality * clean,
+            acquired - mortality * vectors,
+        )
+
+    def steps_per_week(self, biting_rate: float, fogging: float = 0.0) -> int:
+        """Enough Runge-Kutta steps to follow the fastest rate that this B can produce."""
+        rates = self.rates
+        coupling = self.transmissibility * rates.mosquitoes_per_person
+        fastest = max(self.removal, rates.mu_v + fogging, biting_rate * max(coupling, rates.beta_hv))
+        return 2 * min(max(math.ceil(fastest / 1.5), 1), 100)
+
+
+def runge_kutta(
+    derivatives: Callable[..., State], state: State, step: float, biting_rates: Sequence[Value]
+) -> State:
+    """One classical fourth-order step, given B at its start, middle and end.
+
+    A fixed step lets a thousand paths advance as one array, which SciPy's solvers cannot do cheaply.
+    """
+    start, middle, end = biting_rates
+    k1 = derivatives(state, start)
+    k2 = derivatives([x + step / 2 * k for x, k in zip(state, k1, strict=True)], middle)
+    k3 = derivatives([x + step / 2 * k for x, k in zip(state, k2, strict=True)], middle)
+    k4 = derivatives([x + step * k for x, k in zip(state, k3, strict=True)], end)
+    slopes = zip(state, k1, k2, k3, k4, strict=True)
+    return [x + step / 6 * (a + 2 * (b + c) + d) for x, a, b, c, d in slopes]
+
+
+def simulate(
+    model: SirUv, system: System, start: State, biting_rate: Floats, points_per_week: int = 1
+) -> Floats:
+    """S, I, R, U and V for each week, from S, I and R and mosquitoes in balance with them.
+
+    `biting_rate` is given at even intervals and follows a cubic spline between them.
+    """
+    weeks = (len(biting_rate) - 1) // points_per_week
+    steps = max(model.steps_per_week(float(biting_rate.max())), points_per_week // 2)
+    spline = CubicSpline(np.arange(len(biting_rate)) / points_per_week, biting_rate)
+    rates = np.maximum(spline(np.arange(2 * steps * weeks + 1) / (2 * steps)), 0).tolist()
+    state: State = [float(value) for value in start[:3]]
+    if system == "full":
+        vectors = model.steady_vectors(rates[0], state[1])
+        state = [*state, model.mosquitoes - vectors, vectors]
+    derivatives: Callable[..., State] = model.full if system == "full" else model.reduced
+    states = [state]
+    for step in range(weeks * steps):
+        state = runge_kutta(derivatives, state, 1 / steps, rates[2 * step : 2 * step + 3])
+        if not 0 <= min(state) <= state[1] <= model.people:
+            # Only a wild B, as from unsmoothed counts, gets here; it must not end in NaN.
+            limits = [model.people, model.people, math.inf, model.mosquitoes, model.mosquitoes]
+            state = [min(max(value, 0), limit) for value, limit in zip(state, limits, strict=False)]
+        if (step + 1) % steps == 0:
+            states.append(state)
+    table: Floats = np.array(states)
+    if system == "reduced":
+        vectors = model.steady_vectors(np.array(rates[:: 2 * steps]), table[:, 1])
+        table = np.column_stack([table, model.mosquitoes - vectors, vectors])
+    return table

@@ -1,0 +1,114 @@
+"""The command line. It imports a command's code only when that command runs, to start quickly."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from denguecast.errors import InputError
+
+if TYPE_CHECKING:
+    from denguecast.request import Request
+
+Arguments = argparse.Namespace
+
+
+def _day(typed: str) -> date:
+    try:
+        return date.fromisoformat(typed)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{typed!r} is not a date like 2024-01-31") from None
+
+
+def _add_folder(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--workdir", default=".", metavar="DIR", help="holds data/ and models/ (default: here)"
+    )
+    parser.add_argument(
+        "--config", metavar="FILE", help="settings (default: denguecast.toml in the work folder)"
+    )
+
+
+def _add_inputs(parser: argparse.ArgumentParser, *, with_as_of: bool = True) -> None:
+    add = parser.add_argument
+    add("--sample", action="store_true", help="use the built-in Jakarta figures")
+    add("--cases", metavar="PATH", help="a file or folder (default: data/raw/cases)")
+    add("--climate", metavar="PATH", help="a file or folder (default: data/raw/climate)")
+    add("--population", metavar="NUMBER_OR_FILE", help="residents; a file for several locations")
+    if with_as_of:
+        add("--as-of", type=_day, metavar="DATE", help="use nothing dated after DATE")
+    _add_folder(parser)
+
+
+def _request(arguments: Arguments) -> "Request":
+    from dataclasses import fields
+
+    from denguecast.request import Request
+
+    given = vars(arguments)
+    return Request(**{f.name: given[f.name] for f in fields(Request) if f.name in given})
+
+
+def _run(arguments: Arguments) -> int:
+    from flows.commands.run import run
+
+    return run(_request(arguments))
+
+
+def _check(arguments: Arguments) -> int:
+    from flows.commands.check import check
+
+    return check(_request(arguments), arguments.out)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="denguecast",
+        description="Dengue early warning from weekly cases and climate. Try: denguecast run --sample",
+        epilog="Exit status: 0 done, 2 bad input or settings, 3 some locations skipped, 1 anything else.",
+    )
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+
+    def command(name: str, action: object, about: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        added.set_defaults(action=action)
+        return added
+
+    _add_inputs(command("run", _run, "Run the method and publish the tables and the bulletin."))
+    check = command("check", _check, "Read and validate the inputs, and say what was found.")
+    _add_inputs(check)
+    check.add_argument("--out", type=Path, metavar="FILE.parquet", help="write the weekly table")
+    return parser
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    arguments = parser.parse_args(words)
+    if arguments.version:
+        from importlib.metadata import version
+
+        print(version("denguecast"))
+        return 0
+    if "action" not in arguments:
+        parser.print_help()
+        return 0
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # Windows consoles lack some characters.
+    try:
+        return arguments.action(arguments)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+    except Exception as error:
+        if os.environ.get("DENGUECAST_DEBUG"):
+            raise
+        hint = "" if isinstance(error, OSError) else " Set DENGUECAST_DEBUG=1 to see where."
+        print(f"Failed: {type(error).__name__}: {error}{hint}", file=sys.stderr)
+    return 1

@@ -1,0 +1,49 @@
+"""`denguecast check`"""
+
+from pathlib import Path
+
+from denguecast.dataset import CLIMATE_VARIABLES, MIN_WEEKS
+from denguecast.errors import InputError
+from denguecast.notes import merged
+from denguecast.request import Request
+from denguecast.store.disk import replace_files
+from denguecast.store.tables import parquet_bytes
+from flows.terminal import say, show_table
+
+
+def check(request: Request, out: Path | None) -> int:
+    if out and (out.suffix != ".parquet" or out.is_dir()):
+        raise InputError(f"--out {out}: give the name of a file that ends in .parquet.")
+    if out and out.resolve() in [Path(p).resolve() for p in (request.cases, request.climate) if p]:
+        raise InputError(f"--out {out}: this is an input, and inputs are never changed. Choose another.")
+    dataset = request.read(request.settings(), cases_optional=True)
+    rows, short = [], []
+    for name, weeks in dataset.weekly.groupby("location", sort=False):
+        counted = weeks[["cases", *CLIMATE_VARIABLES]].count()
+        span = (f"{day:%Y-%m-%d}" for day in weeks.week_start.iloc[[0, -1]])
+        rows.append([name, *span, f"{weeks.cases.sum():,.0f}", *map(str, counted)])
+        if 0 < counted.cases < MIN_WEEKS:
+            short.append(f"warning: {name}: a run needs {MIN_WEEKS} weeks of cases, not {counted.cases}.")
+    headings = [
+        "Location",
+        "First week",
+        "Last week",
+        "Cases",
+        "Weeks: cases",
+        "rain",
+        "temp.",
+        "humid.",
+    ]
+    show_table(headings, rows)
+    say()
+    order = ["read", "assumed", "filled", "dropped", "revised", "warning"]
+    for note in sorted(merged(dataset.notes), key=lambda note: order.index(note.kind)):
+        say(f"{note.kind}: {note}", "yellow" if note.kind == "warning" else None)
+    for line in short:
+        say(line, "yellow")
+    for name, why in dataset.skipped.items():
+        say(f"skipped {name}: {why}", "red")
+    if out:
+        replace_files(out.parent, {out.name: parquet_bytes("weekly", dataset.weekly)})
+        say(f"Wrote {out}")
+    return 3 if dataset.skipped else 0

@@ -1,0 +1,51 @@
+"""`denguecast run`"""
+
+from dataclasses import asdict
+
+from denguecast.report.language import Language
+from denguecast.report.scores import protocol_meanings, score_headings, score_rows
+from denguecast.request import Request
+from denguecast.store.runs import Run, open_run
+from flows.server import prefect_server
+from flows.terminal import console, progress, say, show_table
+
+
+def run(request: Request) -> int:
+    settings = request.settings()
+    with progress() as steps, prefect_server() as wait_for_server:
+        from tasks.reading import read_ahead
+
+        steps.info("Reading the inputs")
+        with read_ahead(request, settings):
+            steps.info("Starting Prefect")
+            from flows.weekly import weekly_run
+
+            wait_for_server()
+            published = open_run(weekly_run(**asdict(request)))
+    _summarise(published)
+    say(f"\nBulletin: {request.folder.latest / 'report.html'}", "bold")
+    say(f"Tables:   {request.folder.latest}")
+    say(f"Models:   {request.folder.models / published.manifest['run_id']}")
+    return 3 if published.manifest["skipped"] else 0
+
+
+def _summarise(published: Run) -> None:
+    t, metrics = Language(), published.table("metrics")
+    if (count := metrics.location.nunique()) > 3:
+        metrics = metrics.assign(location=f"median of {count} locations")
+    for name, own in metrics.groupby("location", sort=False):
+        show_table(score_headings(t), score_rows(own, t), f"Fit of the method: {name}")
+    say()
+    for meaning in protocol_meanings(t):
+        console().print(meaning)
+    say()
+    manifest = published.manifest
+    for note in manifest["notes"]:
+        if "S/N = 1" in note:
+            say(note)
+    for warning in manifest["warnings"][:10]:
+        say(f"warning: {warning}", "yellow")
+    if len(manifest["warnings"]) > 10:
+        say(f"{len(manifest['warnings']) - 10} more warnings are in the bulletin.")
+    for name, why in manifest["skipped"].items():
+        say(f"skipped {name}: {why}", "red")

@@ -1,0 +1,89 @@
+"""Giving a command a Prefect server: the user's own if there is one, or else ours."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO
+
+from denguecast.errors import InputError
+
+_START_SECONDS = 300
+
+
+class ServerError(RuntimeError):
+    """Prefect's server did not start or does not answer."""
+
+
+@contextmanager
+def prefect_server(kept_in: Path | None = None, port: int = 0) -> Iterator[Callable[[], str]]:
+    """Start a server in the background. The function yielded waits for it and returns its URL."""
+    # The command reports failures itself; Prefect's own log still reaches its UI.
+    if "PREFECT_LOGGING_LEVEL" not in os.environ:
+        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    from prefect.settings import get_current_settings
+
+    if url := get_current_settings().api.url:
+        yield lambda: _reachable(url)
+        return
+    for name in ("NO_PROXY", "no_proxy"):
+        os.environ[name] = ",".join(filter(None, [os.environ.get(name), "127.0.0.1"]))
+    command = [sys.executable, "-P", "-m", "flows.server_process", str(port)]
+    with ExitStack() as stack:
+        if kept_in:
+            kept_in.mkdir(parents=True, exist_ok=True)
+            command.append(str(kept_in.resolve()))
+        log = stack.enter_context(
+            (kept_in / "server.log").open("w+b") if kept_in else tempfile.TemporaryFile()  # noqa: SIM115
+        )
+        pipe = subprocess.PIPE
+        process = stack.enter_context(subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=log))
+        yield lambda: stack.enter_context(_connected(process, log, port))
+
+
+def _reachable(url: str) -> str:
+    from prefect import get_client
+
+    with get_client(sync_client=True) as client:
+        if client.api_healthcheck() is not None:
+            raise ServerError(
+                "The Prefect server named by PREFECT_API_URL does not answer. "
+                "Start it, or unset PREFECT_API_URL to use a local one."
+            )
+    return url
+
+
+@contextmanager
+def _connected(process: subprocess.Popen[bytes], log: IO[bytes], port: int) -> Iterator[str]:
+    import httpx
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    assert process.stdout
+    listening = process.stdout.readline().decode().strip()
+    if not listening and port:
+        raise InputError(f"Port {port} is in use or not allowed. Choose another with --port.")
+    url = f"http://127.0.0.1:{listening}/api"
+    deadline = time.monotonic() + _START_SECONDS
+    while True:
+        if not listening or process.poll() is not None or time.monotonic() > deadline:
+            log.seek(0)
+            reason = log.read().decode(errors="replace").strip().splitlines()[-1:]
+            raise ServerError(f"Prefect's local server did not start. {' '.join(reason)}")
+        try:
+            httpx.get(f"{url}/health", timeout=5, trust_env=False).raise_for_status()
+            break
+        except httpx.HTTPError:
+            time.sleep(0.1)
+    with temporary_settings({PREFECT_API_URL: url}):
+        try:
+            yield url
+        finally:
+            # Send what is queued while the server is there, or the exit waits for it in vain.
+            APILogWorker.drain_all(timeout=10)
+            EventsWorker.drain_all(timeout=10)

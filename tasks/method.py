@@ -1,0 +1,24 @@
+"""The stages of the method, each for a batch of locations."""
+
+from denguecast.dataset import Place
+from denguecast.results import Results, combined
+from denguecast.settings import Settings
+from denguecast.transmission.curve import Curve, infer_curve
+from denguecast.transmission.evaluation import evaluate
+from denguecast.transmission.learning import Learned, learn
+from tasks.stage import stage
+
+
+@stage
+def smooth_and_invert(batch: list[Place], settings: Settings) -> list[Curve]:
+    return [infer_curve(place, settings) for place in batch]
+
+
+@stage
+def learn_from_climate(batch: list[Curve], settings: Settings) -> list[Learned]:
+    return [learn(curve, settings) for curve in batch]
+
+
+@stage
+def resimulate_and_score(batch: list[Learned], settings: Settings) -> Results:
+    return combined(evaluate(learned, settings) for learned in batch)

@@ -1,0 +1,55 @@
+"""Simulated inputs for tests."""
+
+import numpy as np
+import pandas as pd
+
+
+def weekly_frame(weeks=200, level=100, seed=0, start="2018-01-07", location=None):
+    """Seasonal weather, and Poisson counts that follow the rain by about two months."""
+    rng = np.random.default_rng(seed)
+    phase = 2 * np.pi * np.arange(weeks) / 52.18
+    drift = np.convolve(rng.normal(0, 0.05, weeks + 29), np.ones(30), "valid")
+    frame = pd.DataFrame(
+        {
+            "week_start": pd.date_range(start, periods=weeks, freq="7D"),
+            "cases": rng.poisson(level * np.exp(0.8 * np.sin(phase - 1) + drift)).astype(float),
+            "rainfall_mm": np.round(rng.gamma(4, 10 * (1.2 + np.sin(phase))), 1),
+            "temperature_c": np.round(28 - np.cos(phase) + rng.normal(0, 0.4, weeks), 2),
+            "humidity_pct": np.round(76 + 5 * np.sin(phase) + rng.normal(0, 2, weeks), 1),
+        }
+    )
+    return frame if location is None else frame.assign(location=location)
+
+
+def write(path, content, encoding="utf-8"):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if isinstance(content, pd.DataFrame):
+        content = content.to_csv(index=False)
+    path.write_bytes(content.encode(encoding))
+    return path
+
+
+def workbook(path, **sheets):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(list(row))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    book.save(path)
+    return path
+
+
+def counts(dataset):
+    """Cases by location and first day, with None for a missing week."""
+    return {
+        (row.location, f"{row.week_start:%Y-%m-%d}"): None if np.isnan(row.cases) else row.cases
+        for row in dataset.weekly.itertuples()
+    }
+
+
+def said(result):
+    return "\n".join(str(note) for note in result.notes)

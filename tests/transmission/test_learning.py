@@ -1,0 +1,86 @@
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.metrics import r2_score
+
+from denguecast import Settings, fit_method, read_inputs
+from denguecast.transmission.sir_uv import SirUv, simulate
+from denguecast.transmission.smoothing import smooth
+from tests.simulated import said, weekly_frame
+
+
+def score(results, stage, protocol, metric="r2"):
+    return results.tables["metrics"].set_index(["stage", "protocol", "metric"]).value[stage, protocol, metric]
+
+
+def test_every_stage_is_scored_under_every_protocol():
+    results = fit_method(weekly_frame())
+    metrics, rates = results.tables["metrics"], results.tables["biting_rate"]
+    assert len(metrics[metrics.metric.isin(["r2", "rmse"])]) == 3 * 3 * 2
+    assert score(results, "svr", "in_sample") == pytest.approx(
+        r2_score(rates.biting_rate, rates.biting_rate_svr)
+    )
+    held_out = results.tables["held_out"]
+    assert len(held_out) == 40
+    assert score(results, "resimulation", "chronological") == pytest.approx(
+        r2_score(rates.cases_smoothed[-40:], held_out.I)
+    )
+
+
+def test_held_out_cases_do_not_reach_the_held_out_prediction():
+    frame = weekly_frame()
+    changed = frame.assign(cases=frame.cases.where(frame.index < 160, 5000))
+    pd.testing.assert_frame_equal(
+        fit_method(frame).tables["held_out"], fit_method(changed).tables["held_out"]
+    )
+
+
+def test_importance_finds_the_variable_and_lag_that_drive_transmission():
+    rng, settings = np.random.default_rng(1), Settings()
+    frame = weekly_frame(900, start="2005-01-02").assign(
+        rainfall_mm=rng.uniform(0, 100, 900),
+        temperature_c=rng.normal(28, 1, 900),
+        humidity_pct=rng.normal(75, 3, 900),
+    )
+    driver = np.roll(smooth(frame.temperature_c.to_numpy(), settings.smoothing), 20)
+    rate = 0.8084 + 0.02 * (driver - driver.mean())
+    model = SirUv(settings.transmission, 9e6, is_depleting=False)
+    frame["cases"] = simulate(model, "reduced", (9e6, 1000, 0), rate)[:, 1].round()
+    best = fit_method(frame).tables["importance"].dropna().nlargest(1, "rmse_increase").iloc[0]
+    assert best.variable == "temperature_c" and best.lag_from_weeks <= 20 <= best.lag_to_weeks
+
+
+def test_the_svr_uses_whichever_climate_exists():
+    results = fit_method(weekly_frame().drop(columns=["rainfall_mm", "humidity_pct"]))
+    assert results.models["all"].features.variables == ("temperature_c",)
+    assert "without rainfall_mm, humidity_pct" in said(results)
+
+
+def test_without_climate_only_the_inversion_is_scored():
+    results = fit_method(weekly_frame()[["week_start", "cases"]])
+    assert set(results.tables["metrics"].stage) == {"inversion"} and "not trained" in said(results)
+
+
+def test_a_long_gap_is_flagged_and_not_scored():
+    frame = weekly_frame().drop(range(50, 70))
+    results = fit_method(frame)
+    rates = results.tables["biting_rate"]
+    assert np.flatnonzero(rates.is_long_gap).tolist() == list(range(50, 70))
+    known = rates[~rates.is_long_gap]
+    assert score(results, "svr", "in_sample") == pytest.approx(
+        r2_score(known.biting_rate, known.biting_rate_svr)
+    )
+
+
+def test_jakarta_meets_the_studys_figures(shared):
+    folder = shared / "data" / "jakarta"
+    dataset = read_inputs(folder / "cases_province.csv", folder / "bmkg_kemayoran", 10_600_000)
+    expected = pd.read_csv(shared / "data" / "sites" / "jakarta.csv")
+    assert dataset.weekly.week_start.astype(str).tolist() == expected.week_start.tolist()
+    for column in expected.columns[1:]:
+        np.testing.assert_allclose(dataset.weekly[column], expected[column], atol=0.0051)
+    results = fit_method(dataset)
+    assert score(results, "inversion", "in_sample") >= 0.999
+    assert score(results, "inversion", "in_sample", "r2_full") >= 0.999
+    assert score(results, "resimulation", "in_sample") >= 0.9308
+    assert score(results, "svr", "shuffled") >= 0.975
