@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from denguecast.api import fit_method, infer_biting_rate
+    from denguecast.api import fit_method, infer_biting_rate, make_forecast, run_backtest
     from denguecast.dataset import Dataset
     from denguecast.errors import InputError
     from denguecast.ingest.inputs import read_inputs
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from denguecast.store.runs import open_run
 
 _HOMES = {
-    "api": "fit_method infer_biting_rate",
+    "api": "fit_method infer_biting_rate make_forecast run_backtest",
     "dataset": "Dataset",
     "errors": "InputError",
     "ingest.inputs": "read_inputs",
@@ -39,9 +39,11 @@ __all__ = [
     "infer_biting_rate",
     "load_model",
     "load_settings",
+    "make_forecast",
     "open_run",
     "read_inputs",
     "read_sample",
+    "run_backtest",
 ]
 
 

@@ -1,12 +1,18 @@
 """The stages as plain functions, for notebooks. They need no Prefect and write nothing."""
 
+from collections.abc import Sequence
+from datetime import date
+
 import pandas as pd
 
 from denguecast.dataset import Dataset
+from denguecast.forecast.backtest import check_start, compared, judge, replay
+from denguecast.forecast.groups import form_groups
+from denguecast.forecast.issue import issue
 from denguecast.ingest.inputs import long_enough, read_inputs
 from denguecast.notes import Note, text
 from denguecast.results import Results, combined
-from denguecast.settings import Settings
+from denguecast.settings import ForecasterName, Settings
 from denguecast.transmission.curve import infer_curve
 from denguecast.transmission.evaluation import evaluate
 from denguecast.transmission.learning import learn
@@ -35,3 +41,29 @@ def fit_method(data: Dataset | pd.DataFrame, settings: Settings | None = None) -
     dataset, settings = _prepared(data, settings)
     curves = [infer_curve(place, settings) for place in dataset.places]
     return _with_skipped([evaluate(learn(curve, settings), settings) for curve in curves], dataset)
+
+
+def make_forecast(data: Dataset | pd.DataFrame, settings: Settings | None = None) -> Results:
+    """Forecast the next 12 weeks: `forecast`, `forecast_samples`, `alerts`, `status` and more."""
+    dataset, settings = _prepared(data, settings)
+    return _with_skipped([issue(group, settings) for group in form_groups(dataset.places, settings)], dataset)
+
+
+def run_backtest(
+    data: Dataset | pd.DataFrame,
+    start: date,
+    settings: Settings | None = None,
+    *,
+    forecasters: Sequence[ForecasterName] = (),
+) -> Results:
+    """Forecast from every week since `start`: `backtest`, `scores`, `alerts`, `alert_scores`, `outbreaks`.
+
+    `forecasters` are scored beside the default one and the flat line.
+    """
+    dataset, settings = _prepared(data, settings)
+    notes, groups = check_start(dataset.places, start), form_groups(dataset.places, settings)
+    tracks = {
+        name: {key: track for group in groups for key, track in replay(group, name, start, settings).items()}
+        for name in compared(list(forecasters), settings)
+    }
+    return _with_skipped([Results(notes=notes), judge(tracks, settings)], dataset)

@@ -32,6 +32,7 @@ class Place:
     population: float | None = None
     stations: tuple[str, ...] = ()
     parent: str | None = None
+    is_total: bool = False
 
     @property
     def lead_in(self) -> int:

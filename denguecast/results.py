@@ -27,5 +27,8 @@ def combined(parts: Iterable[Results]) -> Results:
             tables.setdefault(name, []).append(table)
         notes += part.notes
         models |= part.models
-    joined = {name: pd.concat(frames, ignore_index=True) for name, frames in tables.items()}
+    joined = {
+        name: pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
+        for name, frames in tables.items()
+    }
     return Results(joined, notes, models)

@@ -11,6 +11,8 @@ from denguecast.errors import InputError
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 
+ForecasterName = Literal["sir_uv", "sir_uv_no_climate", "study_svr", "seasonal", "flat"]
+
 
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -102,6 +104,32 @@ class SvrSettings(Section):
     max_weeks: int = Field(1560, ge=104)
 
 
+class ForecastSettings(Section):
+    forecaster: ForecasterName = "sir_uv"
+    paths: int = Field(1000, ge=100, le=10_000)
+    seed: int = Field(0, ge=0, lt=2**32)
+    max_training_weeks: int = Field(1040, ge=52, le=4000)
+
+
+class AlertSettings(Section):
+    channel: Literal["mean_sd", "percentile"] = "mean_sd"
+    z: float = Field(1.2, ge=0, le=10)
+    percentile: float = Field(75, ge=50, le=100)
+    years: int = Field(5, ge=1, le=30)
+    window_weeks: int = Field(2, ge=0, le=8)
+    min_cases: float = Field(5, ge=0)
+    lead_weeks: int = Field(8, ge=1, le=12)
+    watch: float = Field(0.25, gt=0, lt=1)
+    warning: float = Field(0.5, gt=0, lt=1)
+    alarm: float = Field(0.8, gt=0, le=1)
+
+    @model_validator(mode="after")
+    def _levels_rise(self) -> Self:
+        if not self.watch < self.warning < self.alarm:
+            raise ValueError("the probabilities must rise from `watch` to `warning` to `alarm`")
+        return self
+
+
 class Settings(Section):
     """All settings. The defaults of the method are those of the reference study."""
 
@@ -112,6 +140,8 @@ class Settings(Section):
     smoothing: SmoothingSettings = Field(default_factory=SmoothingSettings)
     transmission: TransmissionSettings = Field(default_factory=TransmissionSettings)
     svr: SvrSettings = Field(default_factory=SvrSettings)
+    forecast: ForecastSettings = Field(default_factory=ForecastSettings)
+    alerts: AlertSettings = Field(default_factory=AlertSettings)
 
 
 def load_settings(path: str | Path | None = None) -> Settings:

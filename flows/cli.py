@@ -64,6 +64,30 @@ def _check(arguments: Arguments) -> int:
     return check(_request(arguments), arguments.out)
 
 
+def _backtest(arguments: Arguments) -> int:
+    from flows.commands.backtest import backtest
+
+    return backtest(_request(arguments), arguments.start, arguments.out, arguments.forecasters)
+
+
+def _export(arguments: Arguments) -> int:
+    from flows.commands.export import export
+
+    return export(
+        _request(arguments).folder, arguments.backtest, arguments.hub, arguments.team, arguments.format
+    )
+
+
+def _chap(arguments: Arguments) -> int:
+    from denguecast.forecast import chap
+
+    if arguments.step == "train":
+        chap.train(arguments.train_data, arguments.model)
+    else:
+        chap.predict(arguments.model, arguments.historic_data, arguments.future_data, arguments.out_file)
+    return 0
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="denguecast",
@@ -82,6 +106,38 @@ def _parser() -> argparse.ArgumentParser:
     check = command("check", _check, "Read and validate the inputs, and say what was found.")
     _add_inputs(check)
     check.add_argument("--out", type=Path, metavar="FILE.parquet", help="write the weekly table")
+
+    backtest = command(
+        "backtest", _backtest, "Forecast from every past week, and score the forecasts and alerts."
+    )
+    _add_inputs(backtest)
+    add = backtest.add_argument
+    add("--start", type=_day, required=True, metavar="DATE", help="the first origin starts on or after DATE")
+    add("--out", type=Path, required=True, metavar="DIR", help="for the tables and plots")
+    add(
+        "--forecasters",
+        nargs="+",
+        metavar="NAME",
+        help="those to score beside the default and flat (default: all)",
+    )
+
+    add = command("export", _export, "Write forecasts as a hubverse model-output folder.").add_argument
+    add("--hub", type=Path, required=True, metavar="DIR", help="the hub's folder")
+    add("--workdir", default=".", metavar="DIR", help="export its latest run (default: here)")
+    add("--backtest", type=Path, metavar="DIR", help="export this backtest instead")
+    add("--team", default="denguecast", help="the first half of the model's id")
+    add("--format", choices=["parquet", "csv"], default="parquet")
+
+    steps = command("chap", _chap, "Train or predict for DHIS2 CHAP.").add_subparsers(
+        dest="step", required=True
+    )
+    for step, files in (
+        ("train", "train_data model"),
+        ("predict", "model historic_data future_data out_file"),
+    ):
+        step_parser = steps.add_parser(step)
+        for file in files.split():
+            step_parser.add_argument(file, type=Path)
     return parser
 
 

@@ -3,9 +3,11 @@
 import logging
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from rich import box
 from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 from rich.table import Table
 
 
@@ -32,9 +34,44 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: st
     output.print(table)
 
 
+def say_caveats(manifest: dict[str, Any]) -> int:
+    """Print a run's warnings and skipped locations, and return the exit status that they call for."""
+    for note in manifest["notes"]:
+        if "S/N = 1" in note:
+            say(note)
+    for warning in manifest["warnings"][:10]:
+        say(f"warning: {warning}", "yellow")
+    if len(manifest["warnings"]) > 10:
+        say(f"{len(manifest['warnings']) - 10} more warnings are in run.json.")
+    for name, why in manifest["skipped"].items():
+        say(f"skipped {name}: {why}", "red")
+    if manifest["skipped"]:
+        say(f"Partial run: {len(manifest['skipped'])} locations were skipped.", "red")
+    return 3 if manifest["skipped"] else 0
+
+
 class _Progress(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self.bar = Progress(
+            BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), console=console(stderr=True)
+        )
+
     def emit(self, record: logging.LogRecord) -> None:
-        console(stderr=True).print(f"- {record.getMessage()}", style="dim")
+        if not hasattr(record, "bar"):
+            self.bar.console.print(f"- {record.getMessage()}", style="dim")
+            return
+        done, total = record.bar
+        if not self.bar.task_ids:
+            self.bar.start()
+            self.bar.add_task("")
+        self.bar.update(self.bar.task_ids[0], completed=done, total=total)
+        if done == total:
+            self.close()
+
+    def close(self) -> None:
+        if self.bar.live.is_started:
+            self.bar.stop()
 
 
 @contextmanager
@@ -48,3 +85,4 @@ def progress() -> Iterator[logging.Logger]:
         yield logger
     finally:
         logger.removeHandler(handler)
+        handler.close()

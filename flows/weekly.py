@@ -4,9 +4,11 @@ from datetime import date
 
 from prefect import flow
 
+from denguecast.forecast.groups import form_groups
 from denguecast.request import Request
 from denguecast.results import Results, combined
 from denguecast.store.runs import new_manifest
+from tasks.forecasting import forecast_and_alert
 from tasks.method import learn_from_climate, resimulate_and_score, smooth_and_invert
 from tasks.publishing import publish, write_bulletin
 from tasks.reading import read_data
@@ -34,7 +36,9 @@ def weekly_run(
         learned = learn_from_climate(curves, settings)
         announce("Simulating and scoring")
         fits = resimulate_and_score(learned, settings)
-        results = combined([Results({"weekly": dataset.weekly}, dataset.notes), fits])
+        announce("Forecasting")
+        forecasts = forecast_and_alert(form_groups(dataset.places, settings), settings)
+        results = combined([Results({"weekly": dataset.weekly}, dataset.notes), fits, forecasts])
         manifest = new_manifest(dataset, results.notes, settings, as_of)
         announce("Writing the bulletin")
-        return publish(request.folder, results, write_bulletin(results, manifest), manifest)
+        return publish(request.folder, results, write_bulletin(results, manifest, settings), manifest)

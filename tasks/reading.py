@@ -13,11 +13,11 @@ _read_ahead: dict[Request, Dataset] = {}
 
 
 @contextmanager
-def read_ahead(request: Request, settings: Settings) -> Iterator[None]:
+def read_ahead(request: Request, settings: Settings) -> Iterator[Dataset]:
     """Read while Prefect's server is still starting, so that bad input is refused at once."""
     _read_ahead[request] = long_enough(request.read(settings))
     try:
-        yield
+        yield _read_ahead[request]
     finally:
         _read_ahead.pop(request, None)
 

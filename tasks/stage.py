@@ -11,3 +11,8 @@ stage = task(cache_policy=NO_CACHE, persist_result=False)
 
 def announce(step: str) -> None:
     logging.getLogger("denguecast.progress").info(step)
+
+
+def tick(done: int, total: int) -> None:
+    """Move the progress bar."""
+    logging.getLogger("denguecast.progress").info("%d of %d", done, total, extra={"bar": (done, total)})

@@ -53,7 +53,8 @@ def _about_rows(reader: ColumnReader, *, fill_down: bool = True) -> pd.DataFrame
             reader.complain(index, "the row has counts but no location. Name it.", "locations")
         about["location"] = reader.locations = names
     if "parent" in table.columns:
-        about["parent"] = reader.names("parent", fill_down=not reader.is_private)
+        parents = reader.names("parent", fill_down=not reader.is_private)
+        about["parent"] = ["" if is_blank(parent) else parent for parent in parents]
     if "population" in table.columns:
         about["population"] = reader.numbers([table.columns["population"]], whole=True)[:, 0]
     return about

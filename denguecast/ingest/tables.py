@@ -106,10 +106,13 @@ def _as_header(sheet: Sheet, index: int, chosen: dict[str, str], last: Table | N
     if "location" not in columns and index:
         # A header of two rows: `Kecamatan` and `Minggu ke-` above, the week numbers below.
         upper = (sheet.rows[index - 1] + [""] * len(row))[: len(row)]
-        if any(not is_blank(cell) for cell in row[: weeks[0]]):
+        columns = _roles(upper, chosen, f"{sheet.where}, row {index}")
+        is_under_location = "location" in columns and is_blank(row[columns["location"]])
+        if not is_under_location or any(
+            columns.get(role) not in (None, weeks[0]) for role in ("date", "week", "cases")
+        ):
             return None
         row = [up if is_blank(cell) else cell for up, cell in zip(upper, row, strict=True)]
-        columns = _roles(row, chosen, f"{sheet.where}, row {index}")
     if "location" not in columns:
         return None
     kept = {r: c for r, c in columns.items() if r in ("location", "parent", "year", "population")}

@@ -2,47 +2,40 @@
 
 from typing import Any
 
-import jinja2
-import pandas as pd
-
 from denguecast.notes import merged
+from denguecast.report.drawing import Tables
+from denguecast.report.forecast_figures import fan_chart, transmission_chart
 from denguecast.report.language import Language
 from denguecast.report.method_figures import method_pictures
+from denguecast.report.outlook import outlook
+from denguecast.report.pages import by_location, render
 from denguecast.report.scores import protocol_meanings, score_headings, score_rows
 from denguecast.results import Results
-from denguecast.store.disk import safe_name
+from denguecast.settings import Settings
 
 
-def render(template: str, t: Language, **values: Any) -> bytes:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("denguecast.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template(template).render(t=t, anchor=safe_name, **values).encode()
+def section(name: str, tables: Tables, settings: Settings, t: Language) -> dict[str, Any]:
+    pictures = [transmission_chart(tables, t)] if "forecast_transmission" in tables else []
+    return outlook(tables, settings.forecast.forecaster, t) | {
+        "name": name,
+        "fan": fan_chart(tables, t),
+        "scores": score_rows(tables["metrics"], t),
+        "pictures": pictures + method_pictures(tables, t),
+    }
 
 
-def by_location(tables: dict[str, pd.DataFrame]) -> dict[str, dict[str, pd.DataFrame]]:
-    split: dict[str, dict[str, pd.DataFrame]] = {}
-    for name, table in tables.items():
-        for location, rows in table.groupby("location", sort=False):
-            split.setdefault(location, {})[name] = rows
-    return split
-
-
-def bulletin(results: Results, manifest: dict[str, Any]) -> bytes:
+def bulletin(results: Results, manifest: dict[str, Any], settings: Settings) -> bytes:
     t = Language()
     locations = [
-        {"name": name, "scores": score_rows(own["metrics"], t), "pictures": method_pictures(own, t)}
+        section(name, own, settings, t)
         for name, own in by_location(results.tables).items()
-        if "metrics" in own
+        if "status" in own
     ]
     return render(
         "bulletin.html",
         t,
         run=manifest,
+        alerts=settings.alerts,
         locations=locations,
         notes=merged(results.notes),
         score_headings=score_headings(t),

@@ -3,9 +3,11 @@
 import base64
 import io
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import matplotlib.dates as mdates
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -22,6 +24,8 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE = (
 )
 INK, GREY, PALE = "#1c2630", "#7b858e", "#e4e8ec"
 
+Tables = Mapping[str, pd.DataFrame]
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -33,10 +37,12 @@ class Picture:
         return "data:image/png;base64," + base64.b64encode(self.png).decode()
 
 
-def panels(rows: int = 1, height: float = 3.2, *, by_date: bool = True) -> tuple[Figure, list[Axes]]:
+def panels(
+    rows: int = 1, height: float = 3.2, *, by_date: bool = True, heights: list[int] | None = None
+) -> tuple[Figure, list[Axes]]:
     """Narrow enough to stay legible on a phone."""
     figure = Figure(figsize=(6.4, height), dpi=140, layout="constrained")
-    axes = list(figure.subplots(rows, 1, sharex=by_date, squeeze=False)[:, 0])
+    axes = list(figure.subplots(rows, 1, sharex=by_date, squeeze=False, height_ratios=heights)[:, 0])
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
         panel.grid(axis="y", color=PALE, linewidth=0.6)

@@ -1,7 +1,5 @@
 """One location's data, smoothing, B(t), SVR and re-simulation as figures."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -16,13 +14,12 @@ from denguecast.report.drawing import (
     RED,
     SKY,
     Picture,
+    Tables,
     legend,
     panels,
     picture,
 )
 from denguecast.report.language import Language
-
-Tables = Mapping[str, pd.DataFrame]
 
 
 def method_pictures(tables: Tables, t: Language) -> list[Picture]:

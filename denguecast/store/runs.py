@@ -60,12 +60,16 @@ def new_manifest(
 ) -> dict[str, Any]:
     now = datetime.now(UTC)
     notes = merged(notes)
+    cutoff = pd.Timestamp(max(place.last_day for place in dataset.places)).date()
+    issued_on = min(as_of or date.max, date.today())
     return {
         "format_version": FORMAT_VERSION,
         "run_id": f"{now:%Y%m%dT%H%M%SZ-%f}",
         "created_at": now.isoformat(timespec="seconds"),
         "as_of": as_of.isoformat() if as_of else None,
-        "data_cutoff": str(max(place.last_day for place in dataset.places)),
+        "data_cutoff": cutoff.isoformat(),
+        "issued_on": issued_on.isoformat(),
+        "data_age_days": (issued_on - cutoff).days,
         "packages": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
         "settings": recorded_settings(settings),
         "inputs": [asdict(source) for source in dataset.sources],

@@ -9,7 +9,22 @@ def _schema(*groups: tuple[pa.DataType, str]) -> pa.Schema:
 
 TEXT, DATE, NUMBER, WHOLE, FLAG = pa.string(), pa.date32(), pa.float64(), pa.int32(), pa.bool_()
 
-SCHEMAS = {
+_WEEK_AHEAD = (TEXT, "location"), (DATE, "reference_date"), (WHOLE, "horizon"), (DATE, "target_end_date")
+_HUBVERSE = _schema(
+    (DATE, "reference_date"),
+    (TEXT, "target"),
+    (WHOLE, "horizon"),
+    (DATE, "target_end_date"),
+    (TEXT, "location output_type"),
+    (NUMBER, "output_type_id value"),
+)
+_SCORES = _schema(
+    (TEXT, "location forecaster"),
+    (WHOLE, "horizon forecasts"),
+    (NUMBER, "wis wis_flat relative_wis mae coverage_50 coverage_90 bias"),
+)
+
+_RUN = {
     "weekly": _schema(
         (TEXT, "location"),
         (DATE, "week_start"),
@@ -33,4 +48,46 @@ SCHEMAS = {
         (WHOLE, "lag_from_weeks lag_to_weeks"),
         (NUMBER, "rmse_increase"),
     ),
+    "forecast": _HUBVERSE,
+    "forecast_samples": _schema(*_WEEK_AHEAD, (WHOLE, "sample"), (pa.float32(), "cases biting_rate")),
+    "forecast_transmission": _schema(*_WEEK_AHEAD, (NUMBER, "quantile biting_rate r_effective")),
+    "forecast_state": _schema(
+        (TEXT, "location"), (WHOLE, "sample"), (NUMBER, "N_h S I"), (FLAG, "is_depleting")
+    ),
+    "alerts": _schema(*_WEEK_AHEAD, (NUMBER, "threshold exceedance_probability"), (TEXT, "level reason")),
+    "channel": _schema(
+        (TEXT, "location"), (DATE, "week_start"), (NUMBER, "cases usual threshold"), (FLAG, "is_total")
+    ),
+    "status": _schema(
+        (TEXT, "location parent level reason trend"),
+        (DATE, "reference_date target_end_date"),
+        (WHOLE, "lead_weeks peak_horizon"),
+        (NUMBER, "cases exceedance_probability threshold climate_effect"),
+        (NUMBER, "total_4_weeks total_4_weeks_low total_4_weeks_high"),
+        (NUMBER, "total_12_weeks total_12_weeks_low total_12_weeks_high"),
+        (NUMBER, "peak_cases peak_cases_low peak_cases_high"),
+        (FLAG, "is_klb_three_rises is_klb_doubled_week is_klb_doubled_month"),
+    ),
+    "skill": _SCORES,
 }
+
+_BACKTEST = {
+    "backtest": _HUBVERSE,
+    "alerts": _RUN["alerts"],
+    "channel": _RUN["channel"],
+    "scores": _SCORES,
+    "alert_scores": _schema(
+        (TEXT, "location forecaster"),
+        (WHOLE, "horizon weeks weeks_above"),
+        (NUMBER, "sensitivity false_alarm_rate auc"),
+    ),
+    "outbreaks": _schema(
+        (TEXT, "location forecaster"),
+        (DATE, "first_week_start last_week_start"),
+        (NUMBER, "peak_cases"),
+        (WHOLE, "watch_weeks warning_weeks"),
+    ),
+}
+
+RUN_TABLES, BACKTEST_TABLES = tuple(_RUN), tuple(_BACKTEST)
+SCHEMAS = _RUN | _BACKTEST

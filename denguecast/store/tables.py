@@ -36,3 +36,13 @@ def read_table(path: Path) -> pd.DataFrame:
     frame = table.to_pandas(date_as_object=False)
     dates = [field.name for field in table.schema if field.type == pa.date32()]
     return frame.astype(dict.fromkeys(dates, "datetime64[s]"))
+
+
+def inert(cell: object) -> object:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    texts = {name: frame[name].map(inert) for name in frame.select_dtypes(["str", "object"])}
+    return frame.assign(**texts).to_csv(index=False).encode()

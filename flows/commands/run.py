@@ -7,7 +7,7 @@ from denguecast.report.scores import protocol_meanings, score_headings, score_ro
 from denguecast.request import Request
 from denguecast.store.runs import Run, open_run
 from flows.server import prefect_server
-from flows.terminal import console, progress, say, show_table
+from flows.terminal import console, progress, say, say_caveats, show_table
 
 
 def run(request: Request) -> int:
@@ -23,10 +23,11 @@ def run(request: Request) -> int:
             wait_for_server()
             published = open_run(weekly_run(**asdict(request)))
     _summarise(published)
+    status = say_caveats(published.manifest)
     say(f"\nBulletin: {request.folder.latest / 'report.html'}", "bold")
     say(f"Tables:   {request.folder.latest}")
     say(f"Models:   {request.folder.models / published.manifest['run_id']}")
-    return 3 if published.manifest["skipped"] else 0
+    return status
 
 
 def _summarise(published: Run) -> None:
@@ -39,13 +40,11 @@ def _summarise(published: Run) -> None:
     for meaning in protocol_meanings(t):
         console().print(meaning)
     say()
-    manifest = published.manifest
-    for note in manifest["notes"]:
-        if "S/N = 1" in note:
-            say(note)
-    for warning in manifest["warnings"][:10]:
-        say(f"warning: {warning}", "yellow")
-    if len(manifest["warnings"]) > 10:
-        say(f"{len(manifest['warnings']) - 10} more warnings are in the bulletin.")
-    for name, why in manifest["skipped"].items():
-        say(f"skipped {name}: {why}", "red")
+    status = published.table("status")
+    status = status.sort_values("exceedance_probability", ascending=False, kind="stable")
+    say(f"Forecast from the week ending {published.manifest['data_cutoff']}", "bold")
+    for row in status.head(8).itertuples():
+        console().print(f"{row.location}: {row.level.upper()}, {row.trend}. {row.reason}")
+    if len(status) > 8:
+        say("In all: " + ", ".join(f"{n} {level}" for level, n in status.level.value_counts().items()))
+    say()

@@ -6,7 +6,6 @@ import pytest
 
 from denguecast import load_model, open_run
 from denguecast.sample import FOLDER
-from denguecast.store.schemas import SCHEMAS
 from tests.simulated import weekly_frame, write
 
 
@@ -20,9 +19,11 @@ def test_the_first_run_publishes_everything_quietly_and_bad_input_leaves_it_alon
     assert all(line.startswith("- ") for line in done.stderr.splitlines())
     assert "Held out" in done.stdout and "not that it can predict" in " ".join(done.stdout.split())
     run = open_run(tmp_path / "data/processed/latest")
-    for name, schema in SCHEMAS.items():
-        if (run.folder / f"{name}.parquet").exists():
-            assert list(run.table(name)) == schema.names
+    assert all(len(run.table(name)) for name in ("weekly", "biting_rate", "metrics", "forecast", "alerts"))
+    assert list(run.table("forecast")) == [
+        *("reference_date", "target", "horizon", "target_end_date"),
+        *("location", "output_type", "output_type_id", "value"),
+    ]
     assert len(run.table("simulation")) == 2 * 208 * 4
     assert (
         run.manifest["inputs"][0]["sha256"] == hashlib.sha256((FOLDER / "cases.csv").read_bytes()).hexdigest()

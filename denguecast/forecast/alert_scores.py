@@ -1,0 +1,69 @@
+"""How well alerts foresaw the weeks above the threshold, and the outbreaks."""
+
+import numpy as np
+import pandas as pd
+from sklearn.metrics import roc_auc_score
+
+from denguecast.dataset import Flags
+from denguecast.forecast.paths import HORIZONS
+from denguecast.forecast.tracks import Track
+from denguecast.settings import AlertSettings
+
+_OUTBREAK_WEEKS, _QUIET_WEEKS = 3, 8
+
+
+def alert_scores(track: Track, settings: AlertSettings) -> pd.DataFrame:
+    """By horizon, counting a warning or an alarm as an alert."""
+    rows = []
+    columns = zip(track.observed.T, track.thresholds.T, np.transpose(track.probabilities), strict=True)
+    for horizon, (observed, threshold, chance) in enumerate(columns, 1):
+        is_known = np.isfinite(observed + threshold)
+        is_above, chance = (observed > threshold)[is_known], chance[is_known]
+        is_alert = chance >= settings.warning
+        rows.append(
+            {
+                "location": track.place.name,
+                "horizon": horizon,
+                "weeks": len(is_above),
+                "weeks_above": is_above.sum(),
+                "sensitivity": is_alert[is_above].mean() if is_above.any() else np.nan,
+                "false_alarm_rate": is_alert[~is_above].mean() if not is_above.all() else np.nan,
+                "auc": roc_auc_score(is_above, chance) if 0 < is_above.sum() < len(is_above) else np.nan,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def outbreak_spans(is_above: Flags) -> list[tuple[int, int]]:
+    """First and last weeks. Three weeks in a row above the threshold start one; eight below end it."""
+    spans: list[tuple[int, int]] = []
+    for week in np.flatnonzero(is_above).tolist():
+        if spans and week - spans[-1][1] <= _QUIET_WEEKS:
+            spans[-1] = spans[-1][0], week
+        elif is_above[week : week + _OUTBREAK_WEEKS].sum() == _OUTBREAK_WEEKS:
+            spans.append((week, week))
+    return spans
+
+
+def outbreaks(track: Track, settings: AlertSettings) -> pd.DataFrame:
+    """For each outbreak, how many bulletins in a row before its first week had the level up."""
+    cases, starts = track.place.cases, track.place.week_starts
+    highest = np.nan_to_num(track.probabilities)[:, : settings.lead_weeks].max(axis=1)
+
+    def lead(first: int, chance: float) -> int:
+        earlier = highest[np.array(track.origins) < first][::-1][:HORIZONS]
+        return int(np.cumprod(earlier >= chance).sum())
+
+    rows = [
+        (
+            starts[first],
+            starts[last],
+            np.nanmax(cases[first : last + 1]),
+            lead(first, settings.watch),
+            lead(first, settings.warning),
+        )
+        for first, last in outbreak_spans(cases > track.channel.threshold[: len(cases)])
+        if first > track.origins[0]
+    ]
+    columns = ["first_week_start", "last_week_start", "peak_cases", "watch_weeks", "warning_weeks"]
+    return pd.DataFrame(rows, columns=columns).assign(location=track.place.name)

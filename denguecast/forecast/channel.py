@@ -1,0 +1,67 @@
+"""The endemic channel: what is usual for each week, judged by earlier years alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from denguecast.calendars import WEEKS_PER_YEAR
+from denguecast.dataset import Floats, Place
+from denguecast.forecast.paths import HORIZONS
+from denguecast.forecast.trailing import delayed
+from denguecast.settings import AlertSettings
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A value for each week of cases and the 12 after them. NaN where no earlier year is known."""
+
+    usual: Floats
+    threshold: Floats
+
+    def ahead(self, origin: int) -> Floats:
+        return self.threshold[origin + 1 : origin + 1 + HORIZONS]
+
+    def table(self, place: Place) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "location": place.name,
+                "week_start": np.append(
+                    place.week_starts, place.week_starts[-1] + 7 * np.arange(1, HORIZONS + 1)
+                ),
+                "cases": np.append(place.cases, np.full(HORIZONS, np.nan)),
+                "usual": self.usual,
+                "threshold": self.threshold,
+                "is_total": place.is_total,
+            }
+        )
+
+
+def endemic_channel(place: Place, settings: AlertSettings) -> Channel:
+    """Each week is compared with the weeks around it in earlier years, all over 40 weeks back."""
+    cases = np.append(place.cases, np.full(HORIZONS, np.nan))
+    year = 52 if place.calendar.first_weekday is None else WEEKS_PER_YEAR
+    earlier = np.array(
+        [
+            delayed(cases, round(year * back) + shift)
+            for back in range(1, settings.years + 1)
+            for shift in range(-settings.window_weeks, settings.window_weeks + 1)
+        ]
+    )
+    is_known = np.isfinite(earlier).any(axis=0)
+    earlier = earlier[:, is_known]
+    usual, threshold = np.full(len(cases), np.nan), np.full(len(cases), np.nan)
+    usual[is_known] = mean = np.nanmean(earlier, axis=0)
+    if settings.channel == "percentile":
+        threshold[is_known] = np.nanpercentile(earlier, settings.percentile, axis=0)
+    else:
+        freedom = np.maximum(np.isfinite(earlier).sum(axis=0) - 1, 1)
+        variance = np.nansum((earlier - mean) ** 2, axis=0) / freedom
+        # Counts vary at least as much as chance makes them, however alike a few past weeks were.
+        threshold[is_known] = mean + settings.z * np.sqrt(np.maximum(variance, mean))
+    return Channel(usual, np.maximum(threshold, settings.min_cases))
+
+
+def exceedance(cases: Floats, thresholds: Floats) -> Floats:
+    """For each horizon, the share of paths above the threshold."""
+    return np.where(np.isnan(thresholds), np.nan, (cases > thresholds).mean(axis=0))

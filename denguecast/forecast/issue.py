@@ -1,0 +1,146 @@
+"""This week's forecast for a group of locations, with its alerts and its recent record."""
+
+import numpy as np
+import pandas as pd
+
+from denguecast.dataset import CLIMATE_VARIABLES, Place
+from denguecast.forecast.alerts import LEVELS, klb_indicators, level_numbers, status_reason
+from denguecast.forecast.backtest import compared
+from denguecast.forecast.channel import endemic_channel
+from denguecast.forecast.groups import Group, GroupForecast
+from denguecast.forecast.paths import HORIZONS, QUANTILE_LEVELS, Paths, quantiles
+from denguecast.forecast.scores import by_horizon
+from denguecast.forecast.tracks import Track
+from denguecast.notes import Note, text
+from denguecast.results import Results, combined
+from denguecast.settings import Settings
+
+# The record shown in the bulletin is replayed on every run, so it uses fewer origins and paths.
+_RECORD_WEEKS, _RECORD_STEP, _RECORD_PATHS = 156, 3, 200
+_RANGE = np.array([0.05, 0.5, 0.95])
+
+
+def last_week(place: Place) -> int:
+    return place.first_week + len(place.cases) - 1
+
+
+def issue(group: Group, settings: Settings) -> Results:
+    names = compared(["sir_uv", "sir_uv_no_climate"], settings)
+    forecasts = {name: GroupForecast(group, name, settings) for name in names}
+    newest = max(map(last_week, group.places))
+    weeks = range(newest - _RECORD_WEEKS, newest, _RECORD_STEP)
+    records = {name: forecast.tracks(weeks, _RECORD_PATHS) for name, forecast in forecasts.items()}
+    plain = forecasts["sir_uv_no_climate"].predict(newest, settings.forecast.paths)
+    without_climate = {place.name: paths for place, paths in plain}
+    parts = []
+    for place, paths in forecasts[names[0]].predict(newest, settings.forecast.paths):
+        tables = forecast_tables(place, paths, without_climate[place.name], settings)
+        tables["skill"] = by_horizon({name: record[place.name] for name, record in records.items()})
+        parts.append(Results(tables, lacks(place)))
+    return combined(parts)
+
+
+def forecast_tables(
+    place: Place, paths: Paths, without_climate: Paths, settings: Settings
+) -> dict[str, pd.DataFrame]:
+    channel, count = endemic_channel(place, settings.alerts), len(paths.cases)
+    track = Track.empty(place, channel).add(len(place.cases) - 1, paths.cases)
+    alerts, dynamics = track.alerts(settings.alerts), paths.dynamics
+    tables = {
+        "forecast": track.hubverse(),
+        "alerts": alerts,
+        "status": _status(place, paths, without_climate, alerts, settings),
+        "channel": channel.table(place),
+        "forecast_samples": track.weeks(count).assign(
+            sample=np.tile(np.arange(count, dtype=np.int32), HORIZONS),
+            cases=paths.cases.T.ravel().astype(np.float32),
+            biting_rate=dynamics.biting_rate.T.ravel().astype(np.float32) if dynamics else np.float32("nan"),
+        ),
+    }
+    if dynamics:
+        tables["forecast_transmission"] = track.weeks(len(QUANTILE_LEVELS)).assign(
+            quantile=np.tile(QUANTILE_LEVELS, HORIZONS),
+            biting_rate=quantiles(dynamics.biting_rate).ravel(),
+            r_effective=quantiles(dynamics.r_effective).ravel(),
+        )
+        tables["forecast_state"] = pd.DataFrame(
+            {
+                "location": place.name,
+                "sample": np.arange(count),
+                "N_h": dynamics.people,
+                "S": dynamics.susceptible,
+                "I": dynamics.infected,
+                "is_depleting": dynamics.is_depleting,
+            }
+        )
+    return tables
+
+
+def _status(
+    place: Place, paths: Paths, without_climate: Paths, alerts: pd.DataFrame, settings: Settings
+) -> pd.DataFrame:
+    lead = settings.alerts.lead_weeks
+    chances = alerts.exceedance_probability.to_numpy()[:lead]
+    worst = alerts.iloc[int(np.nan_to_num(chances, nan=-1).argmax())]
+    row = {
+        "location": place.name,
+        "parent": place.parent,
+        "reference_date": worst.reference_date,
+        "cases": place.cases[-1],
+        "level": LEVELS[level_numbers(chances, settings.alerts).max()],
+        "lead_weeks": lead,
+        **worst[["exceedance_probability", "threshold", "target_end_date"]],
+        "trend": _trend(place, paths),
+        "peak_horizon": int(np.median(paths.expected.argmax(axis=1))) + 1,
+        "climate_effect": _total(paths) / _total(without_climate) - 1,
+        **klb_indicators(place.cases, settings.alerts),
+    }
+    summaries = {
+        "total_4_weeks": paths.cases[:, :4].sum(axis=1),
+        "total_12_weeks": paths.cases.sum(axis=1),
+        "peak_cases": paths.cases.max(axis=1),
+    }
+    for name, values in summaries.items():
+        row |= dict(zip((f"{name}_low", name, f"{name}_high"), quantiles(values, _RANGE), strict=True))
+    return pd.DataFrame([row | {"reason": str(status_reason(pd.Series(row)))}])
+
+
+def _total(paths: Paths) -> float:
+    return float(np.median(paths.expected.sum(axis=1))) + 1
+
+
+def _trend(place: Place, paths: Paths) -> str:
+    """Rising or falling if two paths in three have changed by a tenth in four weeks."""
+    now = paths.dynamics.infected if paths.dynamics else place.cases[-1]
+    change = (paths.expected[:, 3] + 1) / (now + 1)
+    if (change > 1.1).mean() >= 2 / 3:
+        return "rising"
+    return "falling" if (change < 1 / 1.1).mean() >= 2 / 3 else "steady"
+
+
+def lacks(place: Place) -> list[Note]:
+    """What the forecast had to do without."""
+    lacking = []
+    if (weeks := int(np.isfinite(place.cases).sum())) < 156:
+        lacking.append(
+            text(
+                "With only {n} weeks of cases, the forecast and its threshold know little of the seasons.",
+                n=weeks,
+            )
+        )
+    is_known = np.isfinite(place.climate)
+    if absent := [name for name, known in zip(CLIMATE_VARIABLES, is_known.T, strict=True) if not known.any()]:
+        lacking.append(text("The forecast was made without {names}.", names=", ".join(absent)))
+    ends: dict[int, list[str]] = {}
+    for name, known in zip(CLIMATE_VARIABLES, is_known.T, strict=True):
+        if known.any() and not known[-1]:
+            ends.setdefault(int(known[::-1].argmax()), []).append(name)
+    lacking += [
+        text(
+            "The record of {names} ends {n} weeks before the cases; those weeks are taken as normal.",
+            names=", ".join(names),
+            n=weeks,
+        )
+        for weeks, names in ends.items()
+    ]
+    return [Note("warning", lack, place.name) for lack in lacking]

@@ -1,0 +1,49 @@
+"""Running SIR-UV forward from today's state, for many paths of B at once."""
+
+import numpy as np
+
+from denguecast.dataset import Floats, Place
+from denguecast.forecast.paths import HORIZONS, Dynamics
+from denguecast.gaps import bridged
+from denguecast.settings import TransmissionSettings
+from denguecast.transmission.inversion import hosts
+from denguecast.transmission.sir_uv import SirUv, State, runge_kutta
+
+_FASTEST_GROWTH = 2.0  # Sevenfold in a week.
+
+
+def hosts_now(place: Place, origin: int, rates: TransmissionSettings) -> tuple[SirUv, float]:
+    """The model and today's susceptibles, from the cases so far."""
+    cases = bridged(place.cases[: origin + 1])
+    infections = (rates.gamma_h + rates.mu_h) * cases + np.diff(cases, prepend=cases[0])
+    model, susceptible = hosts(cases, infections, 1, place.population, rates)
+    return model, float(min(susceptible[-1], model.people))
+
+
+def biting_rates(model: SirUv, susceptible: float, expected: Floats) -> Floats:
+    """For each path and week, the B that gives its growth in today's state."""
+    logs, reached = np.log(expected), np.log(expected[:, 0])
+    growth = np.empty((len(expected), HORIZONS))
+    for week in range(HORIZONS):
+        # Cases cannot fall faster than people recover; a later week makes up the difference.
+        growth[:, week] = np.clip(logs[:, week + 1] - reached, -model.removal, _FASTEST_GROWTH)
+        reached = reached + growth[:, week]
+    infected = expected[:, :1]
+    return model.biting_rate((growth + model.removal) * infected, infected, susceptible)
+
+
+def project(
+    model: SirUv, susceptible: float, infected: Floats, biting_rate: Floats
+) -> tuple[Floats, Dynamics]:
+    """I at the end of each week, with B constant within the week."""
+    state: State = [np.full(len(infected), susceptible), infected, np.zeros(len(infected))]
+    steps = model.steps_per_week(0)
+    weeks = []
+    for week in range(HORIZONS):
+        for _ in range(steps):
+            state = runge_kutta(model.reduced, state, 1 / steps, [biting_rate[:, week]] * 3)
+            state = [np.clip(value, 1e-9, model.people) for value in state]
+        weeks.append(state)
+    left, cases, _ = np.transpose(weeks, (1, 2, 0))
+    r_effective = model.r_effective(biting_rate, left)
+    return cases, Dynamics(model.people, model.is_depleting, susceptible, infected, biting_rate, r_effective)

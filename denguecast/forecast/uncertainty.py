@@ -1,0 +1,98 @@
+"""From predicted log cases and their own past errors to possible futures."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import stats
+from scipy.ndimage import convolve1d
+
+from denguecast.dataset import Floats
+from denguecast.forecast.features import OFFSET, credible_cases, log_level
+from denguecast.forecast.paths import HORIZONS, generator
+from denguecast.forecast.trailing import fading_sum, once_known, outcomes
+
+_TAILS = 12  # Degrees of freedom of Student's t.
+_WARM_UP_WEEKS = 26
+# Shares of the one-week error variance that are noise in reporting, and doubt about today's level.
+_REPORTING, _STATE = 0.35, 0.2
+_LEAST_CASES = 0.02
+
+
+def counting_variance(log_cases: Floats) -> Floats:
+    """The variance that Poisson counting alone gives log(cases + OFFSET)."""
+    mean = np.maximum(np.exp(log_cases) - OFFSET, 0)
+    return mean / (mean + OFFSET) ** 2
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """For each origin: the level, the predicted log cases, and the variance beyond counting."""
+
+    level: Floats
+    predicted: Floats
+    variance: Floats
+
+    def expected_cases(self, origin: int, noise: Floats) -> Floats:
+        """Paths of expected cases. Column 0 is the origin's own week."""
+        centre = np.append(self.level[origin], self.predicted[origin])
+        first = self.variance[origin, 0]
+        variance = np.append(_STATE * first, self.variance[origin] - _REPORTING * first)
+        errors = noise * np.sqrt(variance)
+        # Epidemics run into limits, so the upper tail is lighter than a log-normal one.
+        errors = np.where(errors > 0, np.log1p(0.2 * np.abs(errors)) / 0.2, errors)
+        # The mean of a logarithm lies below the logarithm of the mean.
+        centre = centre + counting_variance(centre) / 2
+        typical = np.maximum(np.exp(centre) - OFFSET, _LEAST_CASES)
+        # With few cases the offset could take a path below zero; it shrinks by a factor instead.
+        change = (typical + OFFSET) * np.expm1(errors) / typical
+        knee = np.minimum(OFFSET / typical, 1) - 1
+        below = (1 + knee) * np.exp(np.minimum(change - knee, 0) / (1 + knee))
+        return typical * np.maximum(np.where(change > knee, 1 + change, below), 1e-3)
+
+    def counted(self, origin: int, expected: Floats, rng: np.random.Generator) -> Floats:
+        return negative_binomial(expected, _REPORTING * self.variance[origin, 0], rng)
+
+
+def negative_binomial(mean: Floats, dispersion: Floats | float, rng: np.random.Generator) -> Floats:
+    """Counts with variance mean + dispersion x mean²."""
+    return rng.poisson(mean * rng.gamma(1 / dispersion, dispersion, mean.shape)).astype(float)
+
+
+def calibrated(cases: Floats, predicted: Floats) -> Outlook:
+    errors = outcomes(np.log(credible_cases(cases) + OFFSET)) - predicted
+    errors[:_WARM_UP_WEEKS] = np.nan
+    return Outlook(log_level(cases), predicted, excess_variance(errors, counting_variance(predicted)))
+
+
+def excess_variance(errors: Floats, counting: Floats) -> Floats:
+    """For each origin, the variance of the errors known by then, less what counting explains.
+
+    Mostly it follows the last years, and partly the last weeks. Absolute errors keep one wild week
+    from widening everything, and a prior worth a few weeks covers short histories.
+    """
+    size = once_known(np.abs(errors))
+    counting = once_known(np.where(np.isnan(errors), np.nan, counting))
+    prior = 0.2 * np.arange(1, HORIZONS + 1) ** 0.5
+    spread = np.zeros(errors.shape)
+    for half_life, share, prior_weeks in ((200, 0.7, 6), (10, 0.3, 0.5)):
+        weeks = fading_sum(np.isfinite(size) * 1.0, half_life) + prior_weeks
+        total = (1.25 * fading_sum(size, half_life) + prior_weeks * prior) / weeks
+        spread += share * np.sqrt(np.maximum(total**2 - fading_sum(counting, half_life) / weeks, 0.003))
+    # Uncertainty that jumps about between horizons would show up as noise in B.
+    return np.maximum.accumulate(convolve1d(spread, [0.15, 0.7, 0.15], mode="nearest"), axis=1) ** 2
+
+
+@lru_cache(maxsize=64)
+def standard_paths(seed: int, name: str, paths: int) -> Floats:
+    """Errors of unit scale for the origin and 12 horizons. Errors in growth persist, and add up.
+
+    Half of the variance is common to all locations, so that sums of them are not too narrow. Each
+    column is then set to exact quantiles, which takes the sampling noise out of the intervals.
+    """
+    shape = (paths, HORIZONS + 1)
+    shocks = generator(seed, "").normal(size=shape) + generator(seed, f"/{name}").normal(size=shape)
+    for week in range(2, HORIZONS + 1):
+        shocks[:, week] = 0.5 * shocks[:, week - 1] + 0.87 * shocks[:, week]
+    ranks = np.cumsum(shocks, axis=1).argsort(axis=0).argsort(axis=0)
+    return 0.92 * stats.t.ppf((np.arange(paths) + 0.5) / paths, _TAILS)[ranks]

@@ -1,0 +1,62 @@
+"""The fan chart over the endemic channel, and the predicted R_eff."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from denguecast.report.drawing import BLUE, GREEN, INK, PALE, RED, Picture, Tables, legend, panels, picture
+from denguecast.report.language import Language
+
+_SHOWN_WEEKS = 40
+
+
+def draw_channel(panel: Axes, weeks: pd.DataFrame, t: Language) -> None:
+    ends = weeks.week_start + pd.Timedelta(days=6)
+    panel.fill_between(ends, 0, weeks.threshold, color=PALE, linewidth=0)
+    panel.plot(ends, weeks.threshold, "--", color=RED, linewidth=1.3, label=t("Alert threshold"))
+    panel.plot(ends, weeks.cases, ".-", color=INK, linewidth=1, markersize=4, label=t("Reported"))
+    panel.set_ylabel(t("Cases a week"))
+    panel.margins(x=0.01)
+
+
+def draw_fan(panel: Axes, quantiles: pd.DataFrame, label: str | None, colour: str = BLUE) -> None:
+    """`quantiles` has a row for each date and a column for each level."""
+    for low, high, strength in ((0.05, 0.95, 0.18), (0.25, 0.75, 0.3)):
+        panel.fill_between(
+            quantiles.index, quantiles[low], quantiles[high], color=colour, alpha=strength, linewidth=0
+        )
+    panel.plot(quantiles.index, quantiles[0.5], color=colour, linewidth=1.8, label=label)
+
+
+def by_level(forecast: pd.DataFrame) -> pd.DataFrame:
+    return forecast.pivot(index="target_end_date", columns="output_type_id", values="value")
+
+
+def fan_chart(tables: Tables, t: Language) -> Picture:
+    figure, (panel,) = panels(height=3.1)
+    draw_channel(panel, tables["channel"].tail(_SHOWN_WEEKS + 12), t)
+    draw_fan(panel, by_level(tables["forecast"]), t("Forecast"))
+    panel.set_ylim(0, max(panel.get_ylim()[1], 1))
+    legend(panel)
+    return picture(
+        figure,
+        t(
+            "The forecast with its 50% and 90% ranges. The grey area under the dashed line is the endemic "
+            "channel: what earlier years make usual."
+        ),
+    )
+
+
+def transmission_chart(tables: Tables, t: Language) -> Picture:
+    figure, axes = panels(2, 3.4)
+    columns = {"biting_rate": t("B (bites a week)"), "r_effective": "R_eff"}
+    for panel, (column, label), colour in zip(axes, columns.items(), (BLUE, GREEN), strict=True):
+        quantiles = tables["forecast_transmission"].pivot(
+            index="target_end_date", columns="quantile", values=column
+        )
+        draw_fan(panel, quantiles, None, colour)
+        panel.set_ylabel(label)
+    axes[1].plot(quantiles.index, np.ones(len(quantiles)), color=INK, linewidth=0.8)
+    return picture(
+        figure, t("The predicted biting rate and R_eff behind the forecast, with 50% and 90% ranges.")
+    )

@@ -1,0 +1,130 @@
+"""One location's forecast in words, for a health officer."""
+
+from typing import Any
+
+import pandas as pd
+
+from denguecast.forecast.alerts import percent, status_reason
+from denguecast.report.drawing import Tables
+from denguecast.report.forecast_figures import by_level
+from denguecast.report.language import Language
+
+# A level is never shown by colour alone.
+LEVEL_MARKS = {"normal": "○", "watch": "◆", "warning": "▲", "alarm": "■"}
+_SAME = 0.02
+
+
+def level_name(level: str, t: Language) -> str:
+    names = {"normal": t("Normal"), "watch": t("Watch"), "warning": t("Warning"), "alarm": t("Alarm")}
+    return f"{LEVEL_MARKS[level]} {names[level]}"
+
+
+def trend_name(trend: str, t: Language) -> str:
+    return {
+        "rising": "↑ " + t("Rising"),
+        "falling": "↓ " + t("Falling"),
+        "steady": "→ " + t("No clear trend"),
+    }[trend]
+
+
+def chance(probability: float) -> str:
+    return "–" if pd.isna(probability) else percent(probability)
+
+
+def outlook(tables: Tables, forecaster: str, t: Language) -> dict[str, Any]:
+    status = tables["status"].iloc[0]
+
+    def ranged(name: str) -> str:
+        low, middle, high = (t.number(status[name + end]) for end in ("_low", "", "_high"))
+        return f"{middle} ({low}–{high})"
+
+    quantiles = by_level(tables["forecast"])
+    return {
+        "level": status.level,
+        "level_name": level_name(status.level, t),
+        "trend": trend_name(status.trend, t),
+        "chance": chance(status.exceedance_probability),
+        "reason": t.say(status_reason(status)),
+        "cases": t.number(status.cases),
+        "facts": [
+            (t("Week ending {day}", day=status.reference_date.date()), t.number(status.cases)),
+            (t("Next 4 weeks"), ranged("total_4_weeks")),
+            (t("Next 12 weeks"), ranged("total_12_weeks")),
+            (t("Highest coming week"), ranged("peak_cases")),
+        ],
+        "klb": _klb(status, t),
+        "record": _record(tables.get("skill"), forecaster, t) + _climate(tables.get("skill"), status, t),
+        "week_headings": [
+            t("Week ending"),
+            t("Forecast"),
+            t("90% range"),
+            t("Threshold"),
+            t("Chance"),
+            t("Level"),
+        ],
+        "weeks": [
+            [
+                t.day(week.target_end_date),
+                t.number(levels[0.5]),
+                f"{t.number(levels[0.05])}–{t.number(levels[0.95])}",
+                t.number(week.threshold // 1),
+                chance(week.exceedance_probability),
+                level_name(week.level, t),
+            ]
+            for week, (_, levels) in zip(tables["alerts"].itertuples(), quantiles.iterrows(), strict=True)
+        ],
+    }
+
+
+def _klb(status: pd.Series, t: Language) -> str:
+    signs = {
+        "is_klb_three_rises": t("three weekly rises in a row"),
+        "is_klb_doubled_week": t("double the week before"),
+        "is_klb_doubled_month": t("a month at double last year's mean"),
+    }
+    answers = {True: t("yes"), False: t("no")}
+    return "; ".join(
+        f"{sign}: {t('unknown') if pd.isna(status[column]) else answers[bool(status[column])]}"
+        for column, sign in signs.items()
+    )
+
+
+def _record(skill: pd.DataFrame | None, forecaster: str, t: Language) -> list[str]:
+    own = None if skill is None else skill[skill.forecaster == forecaster].set_index("horizon")
+    if own is None or 4 not in own.index or own.forecasts[4] < 8:
+        return [t("There is too little history to say how accurate these forecasts are.")]
+    sentences = [
+        t(
+            "In {n} forecasts replayed from recent years (out-of-time), the forecast four weeks ahead was "
+            "off by {error} cases on average, and the 90% range held {share} of the outcomes.",
+            n=int(own.forecasts[4]),
+            error=t.number(own.mae[4], int(own.mae[4] < 10)),
+            share=f"{own.coverage_90.mean():.0%}",
+        )
+    ]
+    gain = 1 - own.relative_wis.mean()
+    if gain > _SAME:
+        sentences.append(
+            t("Their error (WIS) was {share} below that of repeating the last count.", share=f"{gain:.0%}")
+        )
+    else:
+        sentences.append(t("They were no better than repeating the last count."))
+    return sentences
+
+
+def _climate(skill: pd.DataFrame | None, status: pd.Series, t: Language) -> list[str]:
+    sentences = []
+    errors = {} if skill is None else skill[skill.forecasts >= 8].groupby("forecaster").wis.sum()
+    if "sir_uv" in errors and errors["sir_uv_no_climate"] > 0:
+        gain = 1 - errors["sir_uv"] / errors["sir_uv_no_climate"]
+        if gain > _SAME:
+            sentences.append(t("Climate data cut the error by {share}.", share=f"{gain:.0%}"))
+        else:
+            sentences.append(t("Climate data did not make them more accurate."))
+    if abs(status.climate_effect) <= _SAME:
+        return [*sentences, t("This week's forecast matches the one made without climate.")]
+    change = f"{status.climate_effect:+.0%}"
+    return [
+        *sentences,
+        t("Against a forecast without climate, this one's 12-week total is {change}.", change=change),
+    ]

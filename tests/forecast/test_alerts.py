@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+
+from denguecast import Settings, make_forecast, read_inputs
+from denguecast.forecast.alert_scores import alert_scores, outbreak_spans, outbreaks
+from denguecast.forecast.alerts import klb_indicators, level_numbers
+from denguecast.forecast.channel import Channel, endemic_channel
+from denguecast.forecast.paths import QUANTILE_LEVELS
+from denguecast.forecast.scores import measures
+from denguecast.forecast.tracks import Track
+from denguecast.settings import AlertSettings
+from tests.simulated import weekly_frame
+
+
+def place_of(cases):
+    return read_inputs(weekly_frame(len(cases)).assign(cases=cases)).places[0]
+
+
+@pytest.mark.parametrize(
+    ("settings", "threshold"),
+    [({"z": 2}, 200 + 2 * 100), ({"channel": "percentile"}, 250), ({"min_cases": 999}, 999)],
+)
+def test_the_threshold_comes_from_earlier_years_only(settings, threshold):
+    place = place_of(np.repeat([100, 200, 300, 9000], 52))
+    channel = endemic_channel(place, AlertSettings(window_weeks=0, **settings))
+    assert channel.threshold[180] == pytest.approx(threshold) and np.isnan(channel.threshold[:52]).all()
+
+
+def test_four_levels_follow_the_chance():
+    chances = np.array([np.nan, 0.24, 0.25, 0.5, 0.79, 0.8])
+    assert level_numbers(chances, AlertSettings()).tolist() == [0, 0, 1, 2, 2, 3]
+
+
+def test_a_surge_raises_the_alarm_with_its_reason():
+    frame = weekly_frame(260)
+    frame.loc[254:, "cases"] *= [2, 3, 4, 5, 6, 7]
+    status = make_forecast(frame).tables["status"].iloc[0]
+    assert status.level == "alarm" and f"more than {int(status.threshold)} cases" in status.reason
+
+
+def test_a_tiny_district_does_not_flap():
+    cases = np.zeros(200)
+    cases[-2:] = 1, 3
+    status = make_forecast(weekly_frame().assign(cases=cases), Settings()).tables["status"].iloc[0]
+    assert status.level == "normal" and not status.is_klb_doubled_week
+
+
+@pytest.mark.parametrize(
+    ("last", "expected"),
+    [
+        ([10, 11, 12, 13], [True, False, False]),
+        ([10, 10, 10, 20], [False, True, False]),
+        ([20] * 4, [False, False, True]),
+        ([10, 10, np.nan, 30], [None] * 3),
+    ],
+)
+def test_klb_indicators(last, expected):
+    assert list(klb_indicators(np.array([10.0] * 60 + last), AlertSettings()).values()) == expected
+
+
+def test_an_outbreak_is_three_weeks_above_and_survives_a_dip():
+    is_above = np.array([int(c) for c in "0110111001100000000001110"], dtype=bool)
+    assert outbreak_spans(is_above) == [(4, 10), (21, 23)]
+
+
+def test_a_perfect_forecast_warns_as_far_ahead_as_the_level_looks():
+    cases = np.repeat([1.0, 50, 1], [80, 10, 30])
+    track = Track.empty(place_of(cases), Channel(np.ones(132), np.full(132, 10.0)))
+    for origin in range(55, 105):
+        track.add(origin, np.tile(cases[origin + 1 : origin + 13], (100, 1)))
+    scores = alert_scores(track, AlertSettings())
+    assert (
+        (scores.sensitivity == 1).all() and (scores.false_alarm_rate == 0).all() and (scores.auc == 1).all()
+    )
+    assert outbreaks(track, AlertSettings()).warning_weeks.tolist() == [8]
+
+
+def test_wis_equals_the_sum_of_interval_scores():
+    quantiles, observed = 100 * QUANTILE_LEVELS**2, 70.0
+    total = abs(observed - quantiles[11]) / 2
+    for level, low, high in zip(QUANTILE_LEVELS[:11], quantiles[:11], quantiles[:11:-1], strict=True):
+        total += level * (high - low) + max(low - observed, 0) + max(observed - high, 0)
+    scored = measures(quantiles, np.array(observed))
+    assert scored["wis"] == pytest.approx(total / 11.5)
+    assert (scored["coverage_50"], scored["coverage_90"]) == (0, 1) and scored["bias"] < 0
