@@ -60,7 +60,7 @@ def predict(model: Path, historic_data: Path, future_data: Path, out_file: Path)
         paths = forecaster(settings.forecast.forecaster, settings).fit(place).predict(origin, SAMPLES)
         # Where a location's newest counts are missing, weeks past the twelfth repeat it.
         samples[rows.index] = paths.cases[:, np.minimum(horizons, HORIZONS) - 1].T
-    table = future.join(pd.DataFrame(samples).add_prefix("sample_"))
+    table = future[["time_period", "location"]].join(pd.DataFrame(samples).add_prefix("sample_"))
     replace_files(out_file.parent, {out_file.name: table.to_csv(index=False).encode()})
 
 
