@@ -18,7 +18,7 @@ MIN_WEEKS = 52
 
 @dataclass(frozen=True)
 class Place:
-    """One location's consecutive weeks. NaN is a missing value; nothing is filled.
+    """One location's consecutive weeks. NaN is a missing value.
 
     `climate` has a column for each of CLIMATE_VARIABLES. It starts `lead_in` weeks before the
     cases, to feed the lags, and ends with them.
@@ -33,6 +33,17 @@ class Place:
     stations: tuple[str, ...] = ()
     parent: str | None = None
     is_total: bool = False
+    position: tuple[float, float] | None = None
+    # Which climate values came from Open-Meteo.
+    is_fetched: Flags | None = None
+    # Once late reports are allowed for: the counts as reported, and the added variance of the newest log
+    # count.
+    reported: Floats | None = None
+    doubt: float = 0.0
+
+    @property
+    def reported_cases(self) -> Floats:
+        return self.cases if self.reported is None else self.reported
 
     @property
     def lead_in(self) -> int:
@@ -52,12 +63,18 @@ class Place:
 
     def head(self, weeks: int) -> Self:
         """The place as it was known after its first `weeks` weeks."""
-        return replace(self, cases=self.cases[:weeks], climate=self.climate[: self.lead_in + weeks])
+        return replace(
+            self,
+            cases=self.cases[:weeks],
+            climate=self.climate[: self.lead_in + weeks],
+            reported=None,
+            doubt=0,
+        )
 
     def tail(self, weeks: int) -> Self:
         """The newest `weeks` weeks; earlier climate becomes lead-in."""
         dropped = max(len(self.cases) - weeks, 0)
-        return replace(self, first_week=self.first_week + dropped, cases=self.cases[dropped:])
+        return replace(self, first_week=self.first_week + dropped, cases=self.cases[dropped:], reported=None)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-Kind = Literal["read", "filled", "dropped", "assumed", "revised", "warning"]
+Kind = Literal["read", "filled", "dropped", "assumed", "revised", "warning", "stale"]
 
 
 @dataclass(frozen=True)

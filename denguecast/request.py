@@ -28,9 +28,13 @@ class Request:
     def folder(self) -> Workdir:
         return Workdir(Path(self.workdir))
 
-    def settings(self) -> Settings:
+    @property
+    def settings_file(self) -> str | Path | None:
         default = self.folder.root / SETTINGS_FILE
-        return load_settings(self.config or (default if default.exists() else None))
+        return self.config or (default if default.exists() else None)
+
+    def settings(self) -> Settings:
+        return load_settings(self.settings_file)
 
     def read(self, settings: Settings, *, cases_optional: bool = False) -> Dataset:
         if self.sample:

@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, model_validator
 
 from denguecast.errors import InputError
 
@@ -130,6 +130,46 @@ class AlertSettings(Section):
         return self
 
 
+class ReportingSettings(Section):
+    distrust_weeks: int = Field(0, ge=0, le=8)
+    learn_delays: bool = True
+    min_snapshots: int = Field(6, ge=2, le=26)
+    max_delay_weeks: int = Field(8, ge=1, le=16)
+    stale_days: int = Field(14, ge=1)
+
+
+class ScheduleSettings(Section):
+    cron: str = "0 6 * * 1"
+    timezone: str = "Asia/Jakarta"
+
+
+class RetrySettings(Section):
+    attempts: int = Field(4, ge=1, le=10)
+    backoff_seconds: float = Field(2, ge=0, le=60)
+    timeout_seconds: float = Field(30, gt=0, le=600)
+
+
+Position = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=180)]]
+
+
+class OpenMeteoSettings(RetrySettings):
+    enabled: bool = False
+    position: Position | None = None
+    positions: dict[str, Position] = {}
+    # It may carry a key, so it is not recorded.
+    url: str = Field("https://archive-api.open-meteo.com/v1/archive", exclude=True, repr=False)
+
+
+class WebhookSettings(RetrySettings):
+    url: SecretStr | None = Field(None, exclude=True)
+
+    @model_validator(mode="after")
+    def _is_web_address(self) -> Self:
+        if self.url and not self.url.get_secret_value().startswith(("http://", "https://")):
+            raise ValueError("`url` must start with http:// or https://")
+        return self
+
+
 class Settings(Section):
     """All settings. The defaults of the method are those of the reference study."""
 
@@ -142,6 +182,10 @@ class Settings(Section):
     svr: SvrSettings = Field(default_factory=SvrSettings)
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     alerts: AlertSettings = Field(default_factory=AlertSettings)
+    reporting: ReportingSettings = Field(default_factory=ReportingSettings)
+    schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
+    open_meteo: OpenMeteoSettings = Field(default_factory=OpenMeteoSettings)
+    webhook: WebhookSettings = Field(default_factory=WebhookSettings)
 
 
 def load_settings(path: str | Path | None = None) -> Settings:
@@ -149,17 +193,29 @@ def load_settings(path: str | Path | None = None) -> Settings:
     if path is None:
         return Settings()
     path = Path(path)
-    try:
-        raw = path.read_bytes()
-        values = tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Give the path of a TOML file.") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}. Correct that line.") from None
+    values = _toml(path)
     population = values.get("population")
     if isinstance(population, str) and (path.parent / population).exists():
         values["population"] = str(path.parent / population)
     return validated(values, str(path))
+
+
+def load_webhook(path: str | Path | None) -> WebhookSettings:
+    """The webhook alone, so that a fault in another setting can still be reported."""
+    try:
+        return WebhookSettings(**_toml(Path(path))["webhook"]) if path else WebhookSettings()
+    except (ValueError, KeyError, TypeError):
+        return WebhookSettings()
+
+
+def _toml(path: Path) -> dict[str, Any]:
+    try:
+        raw = path.read_bytes()
+        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Give the path of a TOML file.") from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}. Correct that line.") from None
 
 
 def validated(values: dict[str, Any], origin: str) -> Settings:
@@ -185,5 +241,9 @@ def _explain(detail: Any) -> str:
         return f"there is no such setting. {hint}Use one of: {', '.join(known)}."
     if detail["loc"] == ("format_version",):
         return f"found {detail['input']!r}, and this version reads 1. Upgrade denguecast."
-    found = "" if isinstance(detail["input"], dict) else f"found {detail['input']!r}. "
+    found = (
+        ""
+        if isinstance(detail["input"], dict) or "webhook" in detail["loc"]
+        else f"found {detail['input']!r}. "
+    )
     return f"{found}{detail['msg'].removeprefix('Value error, ')}. Correct it or remove the line."

@@ -88,6 +88,25 @@ def _chap(arguments: Arguments) -> int:
     return 0
 
 
+def _serve(arguments: Arguments) -> int:
+    from flows.commands.serve import serve
+
+    return serve(_request(arguments), arguments.cron, arguments.timezone, arguments.port, arguments.run_now)
+
+
+def _prune(arguments: Arguments) -> int:
+    from denguecast.store.history import prune
+
+    if arguments.keep < 1:
+        raise InputError(f"--keep {arguments.keep}: keep at least 1 run.")
+    folder = _request(arguments).folder
+    print(
+        f"Pruned {len(prune(folder, arguments.keep))} runs. Their snapshots and forecasts are in "
+        f"{folder.archive}."
+    )
+    return 0
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="denguecast",
@@ -120,6 +139,20 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="those to score beside the default and flat (default: all)",
     )
+
+    serve = command("serve", _serve, "Run every week on a Prefect schedule, until stopped.")
+    _add_inputs(serve, with_as_of=False)
+    add = serve.add_argument
+    add("--cron", help='when to run (default: "0 6 * * 1", Monday 06:00)')
+    add("--timezone", help="of the schedule (default: Asia/Jakarta)")
+    add("--port", type=int, default=4200, help="of the local Prefect server and its UI (default: 4200)")
+    add("--run-now", action="store_true", help="also run once at the start")
+
+    add = command(
+        "prune", _prune, "Remove old runs, keeping their snapshots and issued forecasts."
+    ).add_argument
+    add("--keep", type=int, required=True, metavar="N", help="how many of the newest runs stay whole")
+    add("--workdir", default=".", metavar="DIR")
 
     add = command("export", _export, "Write forecasts as a hubverse model-output folder.").add_argument
     add("--hub", type=Path, required=True, metavar="DIR", help="the hub's folder")

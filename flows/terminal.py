@@ -37,7 +37,7 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: st
 def say_caveats(manifest: dict[str, Any]) -> int:
     """Print a run's warnings and skipped locations, and return the exit status that they call for."""
     for note in manifest["notes"]:
-        if "S/N = 1" in note:
+        if "S/N = 1" in note or note.startswith("revised"):
             say(note)
     for warning in manifest["warnings"][:10]:
         say(f"warning: {warning}", "yellow")

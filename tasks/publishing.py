@@ -9,15 +9,16 @@ from denguecast.results import Results
 from denguecast.settings import Settings
 from denguecast.store.disk import replace_files, safe_name
 from denguecast.store.models import model_bytes
-from denguecast.store.runs import manifest_bytes
+from denguecast.store.runs import with_manifest
 from denguecast.store.schemas import BACKTEST_TABLES, RUN_TABLES
 from denguecast.store.tables import parquet_bytes
 from denguecast.store.workdir import Workdir
-from tasks.stage import stage
+from tasks.stage import announce, stage
 
 
 @stage
 def write_bulletin(results: Results, manifest: dict[str, Any], settings: Settings) -> dict[str, bytes]:
+    announce("Writing the bulletin")
     return {"report.html": bulletin(results, manifest, settings)}
 
 
@@ -26,7 +27,7 @@ def publish(folder: Workdir, results: Results, pages: dict[str, bytes], manifest
     tables = {f"{name}.parquet": parquet_bytes(name, results.tables.get(name)) for name in RUN_TABLES}
     names = {location: f"{safe_name(location)}.skops" for location in results.models}
     models = {names[location]: model_bytes(location, model) for location, model in results.models.items()}
-    files = tables | pages | {"run.json": manifest_bytes(manifest | {"models": names})}
+    files = with_manifest(tables | pages, manifest | {"models": names})
     return str(folder.publish(manifest["run_id"], files, models))
 
 
@@ -34,4 +35,4 @@ def publish(folder: Workdir, results: Results, pages: dict[str, bytes], manifest
 def write_backtest(out: Path, results: Results, manifest: dict[str, Any], settings: Settings) -> None:
     tables = {f"{name}.parquet": parquet_bytes(name, results.tables[name]) for name in BACKTEST_TABLES}
     pages = backtest_files(results.tables, manifest["warnings"], settings)
-    replace_files(out, tables | pages | {"run.json": manifest_bytes(manifest)})
+    replace_files(out, with_manifest(tables | pages, manifest))

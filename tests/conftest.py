@@ -1,7 +1,12 @@
+import json
 import os
 import subprocess
 import sys
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
+from types import SimpleNamespace
+from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -57,3 +62,41 @@ def cli(capsys):
         return main([str(word) for word in words]), *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="module")
+def prefect_api():
+    """One Prefect server for the flows that a module runs in this process."""
+    from flows.server import prefect_server
+
+    with prefect_server() as wait:
+        yield wait()
+
+
+@pytest.fixture
+def mock_service():
+    """A web server on loopback. It answers with each of `statuses` in turn, then with `reply(request)`."""
+    service = SimpleNamespace(requests=[], statuses=[], reply=lambda request: {})
+
+    class Handler(BaseHTTPRequestHandler):
+        def answer(self):
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            request = json.loads(body) if body else dict(parse_qsl(urlsplit(self.path).query))
+            service.requests.append(request)
+            status = service.statuses.pop(0) if service.statuses else 200
+            self.send_response(status)
+            self.end_headers()
+            self.wfile.write(
+                json.dumps(service.reply(request) if status == 200 else {"error": True}).encode()
+            )
+
+        do_GET = do_POST = answer
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        service.url = f"http://127.0.0.1:{server.server_port}/secret-token"
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield service
+        server.shutdown()

@@ -74,3 +74,8 @@ def klb_indicators(cases: Floats, settings: AlertSettings) -> dict[str, bool | N
             else None
         ),
     }
+
+
+def ranked(status: pd.DataFrame) -> pd.DataFrame:
+    """The most urgent locations first."""
+    return status.sort_values(["exceedance_probability", "total_4_weeks"], ascending=False, kind="stable")

@@ -29,7 +29,7 @@ class Channel:
                 "week_start": np.append(
                     place.week_starts, place.week_starts[-1] + 7 * np.arange(1, HORIZONS + 1)
                 ),
-                "cases": np.append(place.cases, np.full(HORIZONS, np.nan)),
+                "cases": np.append(place.reported_cases, np.full(HORIZONS, np.nan)),
                 "usual": self.usual,
                 "threshold": self.threshold,
                 "is_total": place.is_total,

@@ -26,7 +26,7 @@ class SirUvForecaster:
 
     def fit(self, place: Place) -> Self:
         self.place = place
-        self.outlook = calibrated(place.cases, self.predict_growth(place))
+        self.outlook = calibrated(place, self.predict_growth(place))
         return self
 
     def predict(self, origin: int, paths: int) -> Paths:
@@ -48,9 +48,7 @@ class SeasonalForecaster:
         logs = np.append(np.log(place.cases + OFFSET), np.full(HORIZONS + 2, np.nan))
         usual = outcomes(in_earlier_years(window_mean(logs, 5))[2:])[: len(place.cases)]
         self.place = place
-        self.outlook = calibrated(
-            place.cases, np.where(np.isnan(usual), log_level(place.cases)[:, None], usual)
-        )
+        self.outlook = calibrated(place, np.where(np.isnan(usual), log_level(place.cases)[:, None], usual))
         return self
 
     def predict(self, origin: int, paths: int) -> Paths:

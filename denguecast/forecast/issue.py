@@ -86,14 +86,14 @@ def _status(
         "location": place.name,
         "parent": place.parent,
         "reference_date": worst.reference_date,
-        "cases": place.cases[-1],
+        "cases": place.reported_cases[-1],
         "level": LEVELS[level_numbers(chances, settings.alerts).max()],
         "lead_weeks": lead,
         **worst[["exceedance_probability", "threshold", "target_end_date"]],
         "trend": _trend(place, paths),
         "peak_horizon": int(np.median(paths.expected.argmax(axis=1))) + 1,
         "climate_effect": _total(paths) / _total(without_climate) - 1,
-        **klb_indicators(place.cases, settings.alerts),
+        **klb_indicators(place.reported_cases, settings.alerts),
     }
     summaries = {
         "total_4_weeks": paths.cases[:, :4].sum(axis=1),

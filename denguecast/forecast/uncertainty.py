@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 from scipy.ndimage import convolve1d
 
-from denguecast.dataset import Floats
+from denguecast.dataset import Floats, Place
 from denguecast.forecast.features import OFFSET, credible_cases, log_level
 from denguecast.forecast.paths import HORIZONS, generator
 from denguecast.forecast.trailing import fading_sum, once_known, outcomes
@@ -27,17 +27,24 @@ def counting_variance(log_cases: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Outlook:
-    """For each origin: the level, the predicted log cases, and the variance beyond counting."""
+    """For each origin: the level, the predicted log cases, and the variance beyond counting.
+
+    `doubt` is the further variance of the newest week, if its reports are incomplete.
+    """
 
     level: Floats
     predicted: Floats
     variance: Floats
+    doubt: float
 
     def expected_cases(self, origin: int, noise: Floats) -> Floats:
         """Paths of expected cases. Column 0 is the origin's own week."""
         centre = np.append(self.level[origin], self.predicted[origin])
         first = self.variance[origin, 0]
         variance = np.append(_STATE * first, self.variance[origin] - _REPORTING * first)
+        if origin == len(self.level) - 1:
+            # A wrong level also misleads about the trend, so it weighs more as the weeks go on.
+            variance = variance + self.doubt * np.linspace(1, 3, HORIZONS + 1)
         errors = noise * np.sqrt(variance)
         # Epidemics run into limits, so the upper tail is lighter than a log-normal one.
         errors = np.where(errors > 0, np.log1p(0.2 * np.abs(errors)) / 0.2, errors)
@@ -59,10 +66,13 @@ def negative_binomial(mean: Floats, dispersion: Floats | float, rng: np.random.G
     return rng.poisson(mean * rng.gamma(1 / dispersion, dispersion, mean.shape)).astype(float)
 
 
-def calibrated(cases: Floats, predicted: Floats) -> Outlook:
+def calibrated(place: Place, predicted: Floats) -> Outlook:
+    cases = place.cases
     errors = outcomes(np.log(credible_cases(cases) + OFFSET)) - predicted
     errors[:_WARM_UP_WEEKS] = np.nan
-    return Outlook(log_level(cases), predicted, excess_variance(errors, counting_variance(predicted)))
+    return Outlook(
+        log_level(cases), predicted, excess_variance(errors, counting_variance(predicted)), place.doubt
+    )
 
 
 def excess_variance(errors: Floats, counting: Floats) -> Floats:

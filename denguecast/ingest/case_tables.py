@@ -11,7 +11,7 @@ from denguecast.errors import InputError
 from denguecast.ingest.columns import ColumnReader, days_covered, is_mistyped
 from denguecast.ingest.dates import DateError, read_dates, week_label, week_number
 from denguecast.ingest.findings import Findings
-from denguecast.ingest.numbers import is_blank
+from denguecast.ingest.numbers import is_blank, readings
 from denguecast.ingest.tables import Table
 from denguecast.ingest.vocabulary import heading_key, is_total, name_key, tidy_name
 from denguecast.notes import text
@@ -171,6 +171,10 @@ def _wide(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
     if any(week_number(heading) is not None for heading in headings):
         _refuse_months_or_two_years(reader, headings)
         years = reader.years(settings.year)
+        for index in [index for index, year in enumerate(years) if not readings(year)]:
+            raise InputError(
+                f"{table.where(index)}: {reader.quoted(years[index])} is not a year. Correct it."
+            )
         by_year = {
             year: [reader.numbered_week(year, week, settings.week_numbering) for week in headings]
             for year in set(years)
@@ -195,7 +199,7 @@ def _wide(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
 
 def _refuse_months_or_two_years(reader: ColumnReader, headings: list[object]) -> None:
     numbers = [number for heading in headings if (number := week_number(heading)) is not None]
-    if any(b <= a for a, b in zip(numbers, numbers[1:], strict=False)):
+    if numbers not in (sorted(set(numbers)), sorted(set(numbers), reverse=True)):
         raise InputError(
             f"{reader.table.where()}: the week numbers repeat or start again. "
             "Give each year its own sheet, or head the columns with dates."

@@ -9,13 +9,12 @@ from denguecast.dataset import CLIMATE_VARIABLES, Floats
 from denguecast.errors import InputError
 from denguecast.ingest.columns import ColumnReader, days_covered
 from denguecast.ingest.findings import Findings
-from denguecast.ingest.numbers import is_blank
+from denguecast.ingest.numbers import NO_DATA, TRACE, is_blank, readings
 from denguecast.ingest.tables import Table
 from denguecast.ingest.vocabulary import heading_key, is_bmkg_rain, tidy_name, words
 from denguecast.notes import text
 from denguecast.settings import ClimateSettings, FileSettings
 
-_TRACE, _NO_DATA = 8888, 9999
 _POSSIBLE = {"rainfall_mm": (0, 2000), "temperature_c": (-30, 45), "humidity_pct": (2, 100)}
 _MOST_IMPOSSIBLE = 0.1
 
@@ -33,6 +32,8 @@ def climate_records(
     reader.drop_non_data([table.columns[variable] for variable in variables])
     rows = pd.DataFrame({"row": table.numbers, "where": table.sheet.where})
     rows["station"], rows["station_name"] = _stations(reader)
+    for column, label in (("latitude", "lintang"), ("longitude", "bujur")):
+        rows[column] = min(readings(_preamble(table).get(label, "")).values(), key=abs, default=np.nan)
     rows["location"] = reader.names("location") if "location" in table.columns else ""
     if form is not settings and "location" in table.columns:
         reader.locations = list(rows.location)
@@ -62,22 +63,28 @@ def _stations(reader: ColumnReader) -> tuple[list[str] | str, list[str] | str]:
             c for c, h in enumerate(table.header) if heading_key(str(h)) in ("stationname", "namastasiun")
         ]
         return reader.names("station"), [tidy_name(row[named[0]]) for row in table.rows] if named else ""
+    stated = _preamble(table)
+    name = stated.get("nama stasiun", "")
+    return stated.get("id wmo", name), name
+
+
+def _preamble(table: Table) -> dict[str, str]:
+    """What BMKG or Open-Meteo says about the station above the header."""
     lines = [" ".join(tidy_name(cell) for cell in row).strip() for row in table.above]
     found = {}
     for line, following in zip(lines, [*lines[1:], ""], strict=False):
-        if labelled := re.match(r"(?i)(id wmo|nama stasiun)\s*:?\s*(.+)", line):
+        if labelled := re.match(r"(?i)(id wmo|nama stasiun|lintang|bujur)\s*:?\s*(.+)", line):
             found[labelled[1].lower()] = labelled[2]
-        elif line.startswith("latitude longitude"):
-            found["id wmo"] = ",".join(following.split()[:2])
-    name = found.get("nama stasiun", "")
-    return found.get("id wmo", name), name
+        elif line.startswith("latitude longitude") and len(position := following.split()[:2]) == 2:
+            found |= {"id wmo": ",".join(position), "lintang": position[0], "bujur": position[1]}
+    return found
 
 
 def _measurements(reader: ColumnReader, variable: str, settings: ClimateSettings) -> Floats:
     table = reader.table
     values = reader.numbers([table.columns[variable]], whole=False)[:, 0]
-    values[values == _TRACE] = 0 if variable == "rainfall_mm" else np.nan
-    values[values == _NO_DATA] = np.nan
+    values[values == TRACE] = 0 if variable == "rainfall_mm" else np.nan
+    values[values == NO_DATA] = np.nan
     values = _in_our_unit(reader, variable, values, settings)
     low, high = _POSSIBLE[variable]
     impossible = np.flatnonzero((values < low) | (values > high))

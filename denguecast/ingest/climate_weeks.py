@@ -69,6 +69,7 @@ class Stations:
         for station, name, location in labels.itertuples(index=False):
             for label in filter(None, (station, name, location)):
                 self._known_as.setdefault(name_key(label), set()).add(station)
+        self._positions = self.values.groupby("station")[["latitude", "longitude"]].first()
         self._places = set(labels.location) - {""}
         self._general = sorted(set(labels.station[labels.location == ""]))
         self._chosen = {name_key(place): names for place, names in self.settings.stations.items()}
@@ -110,6 +111,11 @@ class Stations:
                 ),
             )
         return rest, len(rest) == 1
+
+    def position(self, stations: tuple[str, ...]) -> tuple[float, float] | None:
+        """The stations' centre, if their files state where they are."""
+        stated = self._positions.reindex(stations).dropna()
+        return (float(stated.latitude.mean()), float(stated.longitude.mean())) if len(stated) else None
 
     def weeks(self, stations: tuple[str, ...], calendar: Calendar) -> pd.DataFrame:
         """The stations' mean, by week number, with a column for each variable."""

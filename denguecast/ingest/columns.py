@@ -29,6 +29,10 @@ from denguecast.settings import FileSettings
 _STRAY_GAP_DAYS = 2 * 365
 
 
+class NoRowsError(InputError):
+    """A table has headings and nothing else, like a form for a year still to come."""
+
+
 @dataclass
 class ColumnReader:
     """`section` names the settings to point to. With `is_private`, no cell is ever quoted."""
@@ -77,6 +81,8 @@ class ColumnReader:
                 for row, total in zip(table.rows, is_sum, strict=True)
             ]
         )
+        if not table.rows:
+            raise NoRowsError(f"{table.where()}: there are no figures below these headings. Add them.")
 
     def names(self, role: str, *, fill_down: bool = True) -> list[str]:
         """Merged cells hold their text in the first row only, so blanks repeat the name above."""

@@ -106,7 +106,7 @@ def from_parts(year: Cell, month: Cell, day: Cell) -> date | None:
     year, month, day = _typed(year), _typed(month), _typed(day)
     try:
         full_year = datetime.strptime(year, "%y").year if len(year) == 2 else int(year)
-        return date(full_year, MONTHS.get(month) or int(month), int(day))
+        return date(full_year, MONTHS.get(month) or int(month), int(day)) if full_year > 100 else None
     except (ValueError, OverflowError):
         return None
 

@@ -60,7 +60,7 @@ def read_inputs(
         where = next((p for p in (cases, climate) if isinstance(p, str | Path)), "The input")
         findings.problem(
             f"{where}: holds no dated figures"
-            + (f" up to {as_of}. Choose a later date." if as_of else ". Put CSV or Excel files there.")
+            + (f" up to {as_of}. Choose a later date." if as_of else ". Give a table with dates and values.")
         )
     if stations and records.cases:
         places = _with_climate(places, stations, findings)
@@ -143,7 +143,14 @@ def _with_climate(places: list[Place], stations: Stations, findings: Findings) -
         climate = weeks.reindex(range(first, place.first_week + len(place.cases))).to_numpy(float)
         if np.isnan(climate[place.first_week - first :]).all():
             findings.note("warning", text("No climate data covers these cases."), place.name)
-        joined.append(replace(place, climate=climate, stations=names if are_its_own else ()))
+        joined.append(
+            replace(
+                place,
+                climate=climate,
+                stations=names if are_its_own else (),
+                position=stations.position(names),
+            )
+        )
     return joined
 
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from denguecast.ingest.sheets import Cell
 
+TRACE, NO_DATA = 8888, 9999  # BMKG's codes.
 _BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "."}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _GROUPED = {
@@ -42,7 +43,7 @@ def read_numbers(cells: Iterable[Cell], mark: str, *, whole: bool) -> dict[Cell,
     """Each distinct cell's value, NaN for a blank. Cells that are not numbers are left out.
 
     `1.234` takes the decimal mark that the rest of the column shows. Failing that it is 1234 among
-    whole numbers and 1.234 among measurements, which never reach a thousand.
+    whole numbers and 1.234 among measurements, which never reach a thousand, codes aside.
     """
     options = {cell: readings(cell) for cell in dict.fromkeys(cells)}
     values = {cell: math.nan for cell in options if is_blank(cell)}
@@ -59,5 +60,6 @@ def read_numbers(cells: Iterable[Cell], mark: str, *, whole: bool) -> dict[Cell,
         if len(shown) == 1 and len(found) == 2:
             values[cell] = found[next(iter(shown))]
         else:
-            values[cell] = (max if whole else min)(found.values(), key=abs)
+            is_code = max(found.values()) in (TRACE, NO_DATA)
+            values[cell] = (max if whole or is_code else min)(found.values(), key=abs)
     return values

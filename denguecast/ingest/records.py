@@ -1,5 +1,6 @@
 """Reading every file under a path into case and climate records."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from denguecast.dataset import Source
 from denguecast.errors import InputError
 from denguecast.ingest.case_tables import case_records, has_cases
 from denguecast.ingest.climate_tables import climate_records, has_climate
+from denguecast.ingest.columns import NoRowsError
 from denguecast.ingest.files import DataFile, data_files
 from denguecast.ingest.findings import Findings
 from denguecast.ingest.locations import sheets_as_locations
@@ -51,10 +53,11 @@ class Records:
             if not tables:
                 passed_over.append(sheet)
             for table in tables:
-                if role == "cases":
-                    cases.append(case_records(table, settings.cases, findings))
-                if has_climate(table) and not (role == "cases" and cases[-1].is_line_list.any()):
-                    climate.append(climate_records(table, form, settings.climate, findings))
+                with suppress(NoRowsError):
+                    if role == "cases":
+                        cases.append(case_records(table, settings.cases, findings))
+                    if has_climate(table) and not (role == "cases" and cases[-1].is_line_list.any()):
+                        climate.append(climate_records(table, form, settings.climate, findings))
         if not (cases or climate) and not (file.may_be_prose and _has_no_figures(file)):
             raise InputError(
                 f"{file.name}: no row has headings for {_EXPECTED[role]} with data below it. "

@@ -19,7 +19,7 @@ def file_ranks(records: pd.DataFrame, rule: str, as_of: date | None) -> pd.Serie
     By default the newer file is the one whose data reach the later date, then the one saved later.
     Under `as_of`, files that reach past that date were not known yet, so they rank last.
     """
-    reached = records.date.where(records.value.notna())
+    reached = (records.date + pd.to_timedelta(records.days - 1, unit="D")).where(records.value.notna())
     files = (
         records.assign(reach=reached)
         .groupby("file")

@@ -23,6 +23,8 @@ from denguecast.settings import FileSettings
 Cell = Any
 Row = list[Cell]
 _ZIP, _OLD_EXCEL, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+# UTF-8 with a stray byte, or another script's code page: as cp1252 either would garble names.
+_NOT_WESTERN = re.compile(rb"[\xc2\xc3][\x80-\xbf]|[\x80-\xff]{4}")
 _DELIMITERS = "\t;|,"
 
 
@@ -99,7 +101,9 @@ def _check_archive(file: DataFile) -> None:
             if member.startswith("xl/worksheets/") and member.endswith(".xml"):
                 rows = columns = 0
                 # Only cells that hold something count: formatted blanks take no memory.
-                for cell in re.finditer(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(member)):
+                for cell in re.finditer(
+                    rb"<(?:\w+:)?c [^>]*?\br=.([A-Z]{1,4})(\d{1,9})[^>/]*>", archive.read(member)
+                ):
                     rows = max(rows, int(cell[2]))
                     columns = max(columns, int(cell[1], 36))
                 _check_size(file.name, rows, _column_number(columns))
@@ -146,6 +150,8 @@ def _decoded(file: DataFile, settings: FileSettings, findings: Findings) -> str:
         if "\0" in content:
             break
         if encoding == "cp1252" and not settings.encoding:
+            if _NOT_WESTERN.search(raw):
+                break
             findings.note("assumed", text("{file} is not UTF-8; read as cp1252.", file=file.name))
         return content.replace("\ufeff", "")
     raise InputError(

@@ -108,9 +108,7 @@ def _as_header(sheet: Sheet, index: int, chosen: dict[str, str], last: Table | N
         upper = (sheet.rows[index - 1] + [""] * len(row))[: len(row)]
         columns = _roles(upper, chosen, f"{sheet.where}, row {index}")
         is_under_location = "location" in columns and is_blank(row[columns["location"]])
-        if not is_under_location or any(
-            columns.get(role) not in (None, weeks[0]) for role in ("date", "week", "cases")
-        ):
+        if not is_under_location or set(columns.values()) & set(weeks[1:]):
             return None
         row = [up if is_blank(cell) else cell for up, cell in zip(upper, row, strict=True)]
     if "location" not in columns:

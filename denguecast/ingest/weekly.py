@@ -22,11 +22,17 @@ def weekly_table(places: list[Place], settings: Settings) -> pd.DataFrame:
     for place in places:
         columns = {"location": place.name, "week_start": place.week_starts, "cases": place.cases}
         flags = {FILLED_FLAGS["cases"]: short_gaps(place.cases, settings.cases.max_gap_weeks)}
-        for variable, values in zip(CLIMATE_VARIABLES, place.climate.T, strict=True):
+        is_fetched = (
+            np.zeros(place.climate.shape, dtype=bool) if place.is_fetched is None else place.is_fetched
+        )
+        sources = {}
+        for variable, values, fetched in zip(CLIMATE_VARIABLES, place.climate.T, is_fetched.T, strict=True):
+            source = pd.Series(np.where(fetched, "open_meteo", "file")).mask(np.isnan(values))
+            sources[f"{variable.partition('_')[0]}_source"] = source.array[place.lead_in :]
             columns[variable] = values[place.lead_in :]
             gaps = short_gaps(values, settings.climate.max_gap_weeks)
             flags[FILLED_FLAGS[variable]] = gaps[place.lead_in :]
-        parts.append(pd.DataFrame(columns | flags))
+        parts.append(pd.DataFrame(columns | flags | sources))
     return pd.concat(parts, ignore_index=True)
 
 

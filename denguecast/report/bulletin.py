@@ -24,6 +24,18 @@ def section(name: str, tables: Tables, settings: Settings, t: Language) -> dict[
     }
 
 
+def _revisions(tables: Tables, t: Language) -> list[list[str]]:
+    """The largest changes."""
+    if "revisions" not in tables:
+        return []
+    rows = tables["revisions"]
+    largest = (rows.cases_now.fillna(0) - rows.cases_before.fillna(0)).abs().nlargest(15).index
+    return [
+        [row.location, t.day(row.week_start), t.number(row.cases_before), t.number(row.cases_now)]
+        for row in rows.loc[sorted(largest)].itertuples()
+    ]
+
+
 def bulletin(results: Results, manifest: dict[str, Any], settings: Settings) -> bytes:
     t = Language()
     locations = [
@@ -37,6 +49,7 @@ def bulletin(results: Results, manifest: dict[str, Any], settings: Settings) -> 
         run=manifest,
         alerts=settings.alerts,
         locations=locations,
+        revisions=_revisions(results.tables, t),
         notes=merged(results.notes),
         score_headings=score_headings(t),
         meanings=protocol_meanings(t),

@@ -35,9 +35,21 @@ def by_level(forecast: pd.DataFrame) -> pd.DataFrame:
 def fan_chart(tables: Tables, t: Language) -> Picture:
     figure, (panel,) = panels(height=3.1)
     draw_channel(panel, tables["channel"].tail(_SHOWN_WEEKS + 12), t)
+    if "nowcast" in tables:
+        weeks = tables["nowcast"]
+        ends = weeks.week_start + pd.Timedelta(days=6)
+        panel.plot(
+            ends,
+            weeks.cases_expected,
+            "o",
+            color=INK,
+            fillstyle="none",
+            markersize=4,
+            label=t("With late reports"),
+        )
     draw_fan(panel, by_level(tables["forecast"]), t("Forecast"))
     panel.set_ylim(0, max(panel.get_ylim()[1], 1))
-    legend(panel)
+    legend(panel, 4)
     return picture(
         figure,
         t(

@@ -53,7 +53,9 @@ def outlook(tables: Tables, forecaster: str, t: Language) -> dict[str, Any]:
             (t("Highest coming week"), ranged("peak_cases")),
         ],
         "klb": _klb(status, t),
-        "record": _record(tables.get("skill"), forecaster, t) + _climate(tables.get("skill"), status, t),
+        "record": _record(tables.get("skill"), forecaster, t)
+        + _issued(tables, t)
+        + _climate(tables.get("skill"), status, t),
         "week_headings": [
             t("Week ending"),
             t("Forecast"),
@@ -105,11 +107,25 @@ def _record(skill: pd.DataFrame | None, forecaster: str, t: Language) -> list[st
     gain = 1 - own.relative_wis.mean()
     if gain > _SAME:
         sentences.append(
-            t("Their error (WIS) was {share} below that of repeating the last count.", share=f"{gain:.0%}")
+            t("The error (WIS) was {share} below that of repeating the last count.", share=f"{gain:.0%}")
         )
     else:
         sentences.append(t("They were no better than repeating the last count."))
     return sentences
+
+
+def _issued(tables: Tables, t: Language) -> list[str]:
+    if "issued_scores" not in tables:
+        return []
+    scores = tables["issued_scores"]
+    return [
+        t(
+            "Of {n} weekly figures that earlier bulletins forecast and that are now known, {share} fell "
+            "in the 90% range.",
+            n=len(scores),
+            share=f"{scores.coverage_90.mean():.0%}",
+        )
+    ]
 
 
 def _climate(skill: pd.DataFrame | None, status: pd.Series, t: Language) -> list[str]:

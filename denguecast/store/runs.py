@@ -1,5 +1,6 @@
 """`run.json`, and opening a published run."""
 
+import hashlib
 import json
 import platform
 from dataclasses import asdict, dataclass
@@ -12,7 +13,7 @@ import pandas as pd
 
 from denguecast.dataset import Dataset
 from denguecast.errors import InputError
-from denguecast.notes import Note, merged
+from denguecast.notes import Note, merged, some, text
 from denguecast.settings import Settings
 from denguecast.store.tables import read_table
 from denguecast.store.versions import FORMAT_VERSION, require_readable
@@ -40,6 +41,13 @@ class Run:
         """A table by its file's name without `.parquet`."""
         return read_table(self.folder / f"{name}.parquet")
 
+    def is_current(self, fingerprint: str) -> bool:
+        """Whether it was made from the same inputs and settings, and is still whole."""
+        return self.manifest.get("fingerprint") == fingerprint and all(
+            (self.folder / name).is_file() and _sha256((self.folder / name).read_bytes()) == digest
+            for name, digest in self.manifest["files"].items()
+        )
+
 
 def open_run(folder: str | Path = "data/processed/latest") -> Run:
     """Open a run's folder. Its tables stay those of this run even if `latest` moves on."""
@@ -55,17 +63,66 @@ def open_run(folder: str | Path = "data/processed/latest") -> Run:
     return Run(resolved, manifest)
 
 
+def issue_date(as_of: date | None) -> date:
+    return min(as_of or date.max, date.today())
+
+
+def _cutoff(dataset: Dataset) -> date:
+    return pd.Timestamp(max(place.last_day for place in dataset.places)).date()
+
+
+def _sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def staleness(dataset: Dataset, settings: Settings, as_of: date | None) -> list[Note]:
+    cutoff = _cutoff(dataset)
+    notes = []
+    if (age := (issue_date(as_of) - cutoff).days) > settings.reporting.stale_days:
+        sentence = text(
+            "The data is stale: the newest week ended on {day}, {n} weeks ago. The forecast starts "
+            "there, not today.",
+            day=cutoff,
+            n=age // 7,
+        )
+        notes.append(Note("stale", sentence))
+    if behind := [
+        place.name for place in dataset.places if (cutoff - pd.Timestamp(place.last_day).date()).days >= 7
+    ]:
+        notes.append(
+            Note("stale", text("The newest week is not reported; the forecast starts earlier."), some(behind))
+        )
+    return notes
+
+
+def fingerprint(dataset: Dataset, settings: Settings, as_of: date | None) -> str:
+    """Equal for two runs that would publish the same. Growing staler counts as a change."""
+    said = [str(note) for note in staleness(dataset, settings, as_of) + dataset.notes]
+    described = [
+        version("denguecast"),
+        recorded_settings(settings),
+        dataset.sources,
+        dataset.skipped,
+        as_of,
+        said,
+    ]
+    arrays = [
+        (place.name, place.population, _sha256(place.cases.tobytes() + place.climate.tobytes()))
+        for place in dataset.places
+    ]
+    return _sha256(repr([described, arrays]).encode())
+
+
 def new_manifest(
     dataset: Dataset, notes: list[Note], settings: Settings, as_of: date | None
 ) -> dict[str, Any]:
-    now = datetime.now(UTC)
+    now, cutoff, issued_on = datetime.now(UTC), _cutoff(dataset), issue_date(as_of)
     notes = merged(notes)
-    cutoff = pd.Timestamp(max(place.last_day for place in dataset.places)).date()
-    issued_on = min(as_of or date.max, date.today())
     return {
         "format_version": FORMAT_VERSION,
         "run_id": f"{now:%Y%m%dT%H%M%SZ-%f}",
         "created_at": now.isoformat(timespec="seconds"),
+        "fingerprint": fingerprint(dataset, settings, as_of),
         "as_of": as_of.isoformat() if as_of else None,
         "data_cutoff": cutoff.isoformat(),
         "issued_on": issued_on.isoformat(),
@@ -78,8 +135,8 @@ def new_manifest(
             for place in dataset.places
         },
         "skipped": dataset.skipped,
-        "warnings": [str(note) for note in notes if note.kind == "warning"],
-        "notes": [f"{note.kind}: {note}" for note in notes if note.kind != "warning"],
+        "warnings": [str(note) for note in notes if note.kind in ("stale", "warning")],
+        "notes": [f"{note.kind}: {note}" for note in notes if note.kind not in ("stale", "warning")],
     }
 
 
@@ -87,5 +144,9 @@ def recorded_settings(settings: Settings) -> dict[str, Any]:
     return settings.model_dump(mode="json")
 
 
-def manifest_bytes(manifest: dict[str, Any]) -> bytes:
-    return (json.dumps(manifest, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+def with_manifest(files: dict[str, bytes], manifest: dict[str, Any]) -> dict[str, bytes]:
+    """The files, then a `run.json` that lists them with their hashes."""
+    listed = manifest | {"files": {name: _sha256(content) for name, content in files.items()}}
+    return files | {
+        "run.json": (json.dumps(listed, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+    }

@@ -30,6 +30,7 @@ _RUN = {
         (DATE, "week_start"),
         (NUMBER, "cases rainfall_mm temperature_c humidity_pct"),
         (FLAG, "is_cases_filled is_rainfall_filled is_temperature_filled is_humidity_filled"),
+        (TEXT, "rainfall_source temperature_source humidity_source"),
     ),
     "biting_rate": _schema(
         (TEXT, "location"),
@@ -69,7 +70,12 @@ _RUN = {
         (FLAG, "is_klb_three_rises is_klb_doubled_week is_klb_doubled_month"),
     ),
     "skill": _SCORES,
+    "nowcast": _schema((TEXT, "location"), (DATE, "week_start"), (NUMBER, "cases_reported cases_expected")),
+    "revisions": _schema((TEXT, "location"), (DATE, "week_start"), (NUMBER, "cases_before cases_now")),
+    "issued": _HUBVERSE,
+    "issued_scores": _schema(*_WEEK_AHEAD, (NUMBER, "observed wis mae coverage_50 coverage_90 bias")),
 }
+_RUN["issued_alerts"] = _RUN["alerts"]
 
 _BACKTEST = {
     "backtest": _HUBVERSE,

@@ -27,6 +27,10 @@ class Workdir:
         return self.processed / "runs"
 
     @property
+    def archive(self) -> Path:
+        return self.processed / "archive"
+
+    @property
     def latest(self) -> Path:
         return self.processed / "latest"
 

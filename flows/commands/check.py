@@ -36,7 +36,7 @@ def check(request: Request, out: Path | None) -> int:
     ]
     show_table(headings, rows)
     say()
-    order = ["read", "assumed", "filled", "dropped", "revised", "warning"]
+    order = ["read", "assumed", "filled", "dropped", "revised", "warning", "stale"]
     for note in sorted(merged(dataset.notes), key=lambda note: order.index(note.kind)):
         say(f"{note.kind}: {note}", "yellow" if note.kind == "warning" else None)
     for line in short:

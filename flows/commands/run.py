@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+from denguecast.forecast.alerts import ranked
 from denguecast.report.language import Language
 from denguecast.report.scores import protocol_meanings, score_headings, score_rows
 from denguecast.request import Request
@@ -11,12 +12,12 @@ from flows.terminal import console, progress, say, say_caveats, show_table
 
 
 def run(request: Request) -> int:
-    settings = request.settings()
     with progress() as steps, prefect_server() as wait_for_server:
+        from tasks.operations import reported_failures
         from tasks.reading import read_ahead
 
         steps.info("Reading the inputs")
-        with read_ahead(request, settings):
+        with reported_failures(request), read_ahead(request, request.settings()):
             steps.info("Starting Prefect")
             from flows.weekly import weekly_run
 
@@ -40,8 +41,7 @@ def _summarise(published: Run) -> None:
     for meaning in protocol_meanings(t):
         console().print(meaning)
     say()
-    status = published.table("status")
-    status = status.sort_values("exceedance_probability", ascending=False, kind="stable")
+    status = ranked(published.table("status"))
     say(f"Forecast from the week ending {published.manifest['data_cutoff']}", "bold")
     for row in status.head(8).itertuples():
         console().print(f"{row.location}: {row.level.upper()}, {row.trend}. {row.reason}")

@@ -1,0 +1,145 @@
+"""Filling the weeks that the station files lack with ERA5 reanalysis from Open-Meteo."""
+
+import json
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from denguecast.dataset import CLIMATE_VARIABLES, Dataset, Floats, Place
+from denguecast.ingest.vocabulary import name_key
+from denguecast.ingest.weekly import gap_notes, weekly_table
+from denguecast.notes import Note, text
+from denguecast.services.http import ServiceError, send
+from denguecast.settings import OpenMeteoSettings, Settings
+from denguecast.store.disk import replace_files
+from denguecast.store.versions import FORMAT_VERSION
+
+_DAILY = ("precipitation_sum", "temperature_2m_mean", "relative_humidity_2m_mean")
+_OVERLAP_WEEKS, _LEAST_OVERLAP_WEEKS = 104, 8
+Position = tuple[float, float]
+
+
+@dataclass
+class Archive:
+    """Daily weather, fetched a year at a time and kept. After one failure only the cache is used."""
+
+    settings: OpenMeteoSettings
+    cache: Path
+    failure: str | None = None
+    _years: dict[tuple[Position, int, date], pd.DataFrame] = field(default_factory=dict)
+
+    def days(self, position: Position, years: set[int], last: date) -> pd.DataFrame:
+        keys = [(position, year, min(last, date(year, 12, 31))) for year in sorted(years, reverse=True)]
+        for key in keys:
+            if key not in self._years:
+                self._years[key] = self._year(*key)
+        return pd.concat(self._years[key] for key in keys)
+
+    def _year(self, position: Position, year: int, last: date) -> pd.DataFrame:
+        name = f"{position[0]:.4f}_{position[1]:.4f}_{year}.json"
+        try:
+            kept = json.loads((self.cache / name).read_bytes())
+            days = _frame(kept["daily"]) if kept["format_version"] == FORMAT_VERSION else _frame()
+        except (OSError, ValueError, KeyError, TypeError):
+            days = _frame()
+        if self.failure or pd.Timestamp(last) in days.dropna().index:
+            return days
+        query = {
+            "latitude": position[0],
+            "longitude": position[1],
+            "start_date": f"{year}-01-01",
+            "end_date": last.isoformat(),
+            "daily": ",".join(_DAILY),
+            "timezone": "auto",
+            "models": "era5",  # The default model changes its source in 2017.
+        }
+        try:
+            daily = send("GET", self.settings.url, self.settings, params=query).json()["daily"]
+            days = _frame(daily)
+        except ServiceError as error:
+            self.failure = str(error)
+        except (ValueError, KeyError, TypeError):
+            self.failure = "unexpected reply"
+        else:
+            replace_files(
+                self.cache, {name: json.dumps({"format_version": FORMAT_VERSION, "daily": daily}).encode()}
+            )
+        return days
+
+
+def _frame(daily: dict[str, list[object]] | None = None) -> pd.DataFrame:
+    daily = {name: [] for name in ("time", *_DAILY)} if daily is None else daily
+    return pd.DataFrame({name: daily[name] for name in _DAILY}, pd.to_datetime(daily["time"]), dtype=float)
+
+
+def fill_climate(dataset: Dataset, settings: Settings, cache: Path) -> Dataset:
+    """Values that were read are never replaced. If the service is down, the run goes on without it."""
+    if not settings.open_meteo.enabled:
+        return dataset
+    archive, notes = Archive(settings.open_meteo, cache), list[Note]()
+    places = [_filled(place, archive, settings, notes) for place in dataset.places]
+    if archive.failure:
+        down = text(
+            "Open-Meteo did not answer ({why}); the run went on with the weather it had.", why=archive.failure
+        )
+        notes.append(Note("warning", down))
+    weekly, outdated = weekly_table(places, settings), set(map(str, gap_notes(dataset.weekly)))
+    kept = [note for note in dataset.notes if str(note) not in outdated]
+    return replace(dataset, places=places, weekly=weekly, notes=kept + notes + gap_notes(weekly))
+
+
+def _filled(place: Place, archive: Archive, settings: Settings, notes: list[Note]) -> Place:
+    is_missing = np.isnan(place.climate)
+    if not is_missing.any():
+        return place
+    chosen = {name_key(name): position for name, position in settings.open_meteo.positions.items()}
+    position = chosen.get(name_key(place.name)) or place.position or settings.open_meteo.position
+    if position is None:
+        notes.append(
+            Note("warning", text("Open-Meteo needs a position: set `open_meteo.position`."), place.name)
+        )
+        return place
+    overlap = np.flatnonzero(~is_missing.all(axis=1))[-_OVERLAP_WEEKS:]
+    weeks = np.union1d(np.flatnonzero(is_missing.any(axis=1)), overlap)
+    days = pd.DatetimeIndex((place.climate_week_starts[weeks, None] + np.arange(7)).ravel())
+    last = min(days.max().date(), date.today() - timedelta(days=1))
+    daily = archive.days(position, {year for year in days.year if year <= last.year}, last)
+    daily = daily[~daily.index.duplicated()].reindex(days).set_axis(np.repeat(weeks, 7)).groupby(level=0)
+    means = daily.mean().where(daily.count() >= settings.climate.min_days_per_week)
+    modelled = means.reindex(range(len(place.climate))).to_numpy() * [7, 1, 1]
+    climate = place.climate.copy()
+    for column, variable in enumerate(CLIMATE_VARIABLES):
+        adjusted, shared = _adjusted(variable, modelled[:, column], place.climate[:, column])
+        gaps = is_missing[:, column] & np.isfinite(adjusted)
+        climate[gaps, column] = adjusted[gaps].round(2)
+        if gaps.any():
+            how = (
+                text(
+                    "{n} weeks of {variable} are from Open-Meteo (ERA5, CC BY 4.0), adjusted to the station.",
+                    n=int(gaps.sum()),
+                    variable=variable,
+                )
+                if shared
+                else text(
+                    "{n} weeks of {variable} are from Open-Meteo (ERA5, CC BY 4.0), with no station "
+                    "overlap to adjust them.",
+                    n=int(gaps.sum()),
+                    variable=variable,
+                )
+            )
+            notes.append(Note("filled" if shared else "warning", how, place.name))
+    return replace(place, climate=climate, is_fetched=is_missing & np.isfinite(climate))
+
+
+def _adjusted(variable: str, modelled: Floats, measured: Floats) -> tuple[Floats, bool]:
+    """Match the station's mean on the shared weeks: rain by a factor, the others by a shift."""
+    both = np.isfinite(modelled + measured)
+    if both.sum() < _LEAST_OVERLAP_WEEKS or modelled[both].sum() == 0:
+        return modelled, False
+    if variable == "rainfall_mm":
+        return modelled * measured[both].sum() / modelled[both].sum(), True
+    shifted = modelled + (measured - modelled)[both].mean()
+    return (np.clip(shifted, 0, 100) if variable == "humidity_pct" else shifted), True

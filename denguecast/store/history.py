@@ -1,0 +1,106 @@
+"""What earlier runs knew and issued, and pruning that keeps it."""
+
+import shutil
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import pandas as pd
+
+from denguecast.errors import InputError
+from denguecast.notes import Note, text
+from denguecast.store.disk import remove, sync_folder, write_synced
+from denguecast.store.runs import Run, open_run
+from denguecast.store.versions import NewerFormatError
+from denguecast.store.workdir import Workdir
+
+RECORD_FILES = ("run.json", "weekly.parquet", "issued.parquet", "issued_alerts.parquet")
+_SNAPSHOTS, _ISSUED_WEEKS, _SETTLED_WEEKS = 26, 116, 12
+
+
+@dataclass(frozen=True)
+class History:
+    """`snapshots` are cases by location and week, one for each earlier cut-off, oldest first.
+
+    `previous` is the cases as the latest run had them. `issuers` are the runs to score.
+    """
+
+    snapshots: list[pd.Series]
+    previous: pd.Series | None
+    issuers: list[Run]
+    notes: list[Note]
+
+
+def cases_of(weekly: pd.DataFrame) -> pd.Series:
+    return weekly.set_index(["location", "week_start"]).cases.dropna()
+
+
+def latest_run(folder: Workdir) -> Run | None:
+    """None if there is none or it is damaged. One from a newer version is refused."""
+    try:
+        return open_run(folder.latest)
+    except NewerFormatError:
+        raise
+    except InputError:
+        return None
+
+
+def read_history(folder: Workdir, weekly: pd.DataFrame, issued_on: date) -> History:
+    """Only runs on the same series count, and as snapshots only those from up to `issued_on`."""
+    now, cutoff = cases_of(weekly), (weekly.week_start.max() + pd.Timedelta(days=6)).date()
+    oldest, latest = str(cutoff - timedelta(weeks=_ISSUED_WEEKS)), latest_run(folder)
+    paths = {path.name: path for parent in (folder.archive, folder.runs) for path in parent.glob("[!.]*/")}
+    snapshots: dict[str, pd.Series] = {}
+    previous, issuers, notes = None, [], []
+    for name in sorted(paths, reverse=True):
+        try:
+            run = open_run(paths[name])
+            manifest = run.manifest
+            if manifest["data_cutoff"] < oldest or not _is_same_series(
+                then := cases_of(run.table("weekly")), now
+            ):
+                continue
+            run.table("issued_alerts")
+        except NewerFormatError:
+            raise
+        except (InputError, KeyError):
+            notes.append(Note("warning", text("Run {name} is damaged and was passed over.", name=name)))
+            continue
+        issuers.append(run)
+        if latest and name == latest.manifest.get("run_id"):
+            previous = then
+        if manifest["data_cutoff"] < str(cutoff) and manifest["issued_on"] <= str(issued_on):
+            # Going back in time, the first run on each cut-off replaces the later ones.
+            weeks = then.index.get_level_values("week_start")
+            snapshots[manifest["data_cutoff"]] = then[weeks > weeks.max() - pd.Timedelta(weeks=26)]
+    return History(
+        [snapshots[key] for key in sorted(snapshots)[-_SNAPSHOTS:]], previous, issuers[::-1], notes
+    )
+
+
+def _is_same_series(then: pd.Series, now: pd.Series) -> bool:
+    """Settled weeks must roughly agree, or the folder was used for other data."""
+    then, now = then.align(now, join="inner")
+    if then.empty:
+        return False
+    weeks = then.index.get_level_values("week_start")
+    is_settled = weeks < weeks.max() - pd.Timedelta(weeks=_SETTLED_WEEKS)
+    return bool((then - now)[is_settled].abs().sum() <= 0.25 * now[is_settled].sum())
+
+
+def prune(folder: Workdir, keep: int) -> list[str]:
+    """Remove all but the newest `keep` runs and the latest. Their record moves to the archive."""
+    with folder.locked():
+        latest = latest_run(folder)
+        runs = sorted(folder.runs.glob("[!.]*/"))[:-keep]
+        old = [open_run(run).folder for run in runs if not latest or run.name != latest.manifest["run_id"]]
+        for run in old:
+            if not (folder.archive / run.name).exists():
+                draft = folder.processed / ".draft-archive"
+                for name in RECORD_FILES:
+                    write_synced(draft / name, (run / name).read_bytes())
+                folder.archive.mkdir(exist_ok=True)
+                draft.rename(folder.archive / run.name)
+                sync_folder(folder.archive)
+            remove(folder.models / run.name)
+            shutil.rmtree(run.rename(folder.processed / ".draft-pruned"))
+    return [run.name for run in old]

@@ -1,0 +1,97 @@
+"""`denguecast serve`"""
+
+import asyncio
+import os
+import signal
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from denguecast.errors import InputError
+from denguecast.request import Request
+from denguecast.settings import ScheduleSettings
+from flows.server import ServerError, prefect_server
+from flows.terminal import progress, say
+
+_HEALTH_SECONDS, _MOST_MISSED = 10, 6
+
+
+def serve(request: Request, cron: str | None, timezone: str | None, port: int, run_now: bool) -> int:
+    given = {key: value for key, value in {"cron": cron, "timezone": timezone}.items() if value}
+    wanted = request.settings().schedule.model_copy(update=given)
+    os.environ.setdefault("PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS", "10")
+    request = _absolute(request)
+    with progress() as steps, prefect_server(request.folder.root / ".prefect", port) as wait_for_server:
+        schedule = _schedule(wanted)
+        for role in ("cases", "climate"):
+            request.folder.raw(role).mkdir(parents=True, exist_ok=True)
+        steps.info("Starting Prefect")
+        url = wait_for_server()
+        if url.startswith("http://127.0.0.1:"):
+            say(f"Prefect's UI: {url.removesuffix('/api')}")
+        if request.sample:
+            say("Every run will publish the built-in sample, not your data.", "yellow")
+        with suppress(KeyboardInterrupt):
+            asyncio.run(_serve(request, schedule, run_now))
+    say("Stopped.")
+    return 0
+
+
+def _schedule(wanted: ScheduleSettings) -> Any:
+    from prefect.client.schemas.schedules import CronSchedule
+
+    try:
+        return CronSchedule(cron=wanted.cron, timezone=wanted.timezone)
+    except ValueError:
+        raise InputError(
+            f"The schedule {wanted.cron!r} in {wanted.timezone!r} is not valid. Give five cron fields, "
+            'such as "0 6 * * 1", and a time zone such as "Asia/Jakarta".'
+        ) from None
+
+
+def _absolute(request: Request) -> Request:
+    """Scheduled runs start in a folder of Prefect's choosing."""
+    paths: dict[str, Any] = {
+        name: str(Path(path).resolve())
+        for name in ("workdir", "cases", "climate", "config", "population")
+        if (path := getattr(request, name)) and (name != "population" or Path(path).exists())
+    }
+    return replace(request, **paths)
+
+
+async def _serve(request: Request, schedule: Any, run_now: bool) -> None:
+    from prefect import get_client
+    from prefect.runner import Runner
+    from prefect.types.entrypoint import EntrypointType
+
+    from denguecast.store.disk import safe_name
+    from flows.weekly import weekly_run
+
+    runner = Runner(name="denguecast", limit=1, query_seconds=5)
+    # Two work folders may share a server, so the deployment is named after its folder.
+    name = f"{safe_name(request.folder.root.name)[:-9]}-{safe_name(request.workdir)[-8:]}"
+    deployment = await weekly_run.ato_deployment(
+        name,
+        schedules=[schedule],
+        parameters=asdict(request),
+        paused=False,
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )
+    deployment_id = await runner.aadd_deployment(deployment)
+    async with get_client() as client:
+        if run_now:
+            await client.create_flow_run_from_deployment(deployment_id)
+        say(f"Runs on the schedule {schedule.cron!r}, {schedule.timezone}. Ctrl-C stops.")
+        serving = asyncio.create_task(runner.start())
+        await asyncio.sleep(0)
+        if os.name == "posix":
+            for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+                asyncio.get_running_loop().add_signal_handler(stop, serving.cancel)
+        missed = 0
+        while not (await asyncio.wait([serving], timeout=_HEALTH_SECONDS))[0]:
+            missed = missed + 1 if await client.api_healthcheck() else 0
+            if missed >= _MOST_MISSED:
+                raise ServerError("Prefect's server has stopped answering. Start `denguecast serve` again.")
+        if not serving.cancelled():
+            serving.result()

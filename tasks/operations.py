@@ -1,0 +1,93 @@
+"""The stages that make a run one of a series: history, late reports, outside weather and notices."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import date
+
+from prefect import runtime
+from prefect.artifacts import create_markdown_artifact
+
+from denguecast.dataset import Dataset, Place
+from denguecast.errors import InputError
+from denguecast.forecast.nowcast import nowcast
+from denguecast.report.summary import markdown_summary
+from denguecast.request import Request
+from denguecast.results import Results, combined
+from denguecast.services.http import ServiceError
+from denguecast.services.open_meteo import fill_climate
+from denguecast.services.webhook import Webhook
+from denguecast.settings import Settings, load_webhook
+from denguecast.store.disk import remove, replace_files
+from denguecast.store.history import History, read_history
+from denguecast.store.ledger import ledger
+from denguecast.store.runs import open_run
+from denguecast.store.workdir import Workdir
+from tasks.stage import stage
+
+FAILURE_FILE = "LAST-RUN-FAILED.txt"
+_log = logging.getLogger("denguecast.progress")
+
+
+@stage
+def fill_weather(dataset: Dataset, folder: Workdir, settings: Settings) -> Dataset:
+    return fill_climate(dataset, settings, folder.root / "data" / "cache" / "open-meteo")
+
+
+@stage
+def recall_earlier_runs(folder: Workdir, dataset: Dataset, issued_on: date) -> History:
+    return read_history(folder, dataset.weekly, issued_on)
+
+
+@stage
+def allow_for_late_reports(
+    dataset: Dataset, history: History, settings: Settings
+) -> tuple[list[Place], Results]:
+    return nowcast(dataset.places, history.snapshots, settings)
+
+
+@stage
+def keep_the_record(parts: list[Results], history: History) -> Results:
+    results = combined(parts)
+    return combined([results, ledger(results, history)])
+
+
+@stage
+def notify(run_folder: str, request: Request, settings: Settings) -> str:
+    """The run is published by now, so a notice that fails does not fail it."""
+    run = open_run(run_folder)
+    remove(request.folder.root / FAILURE_FILE)
+    try:
+        create_markdown_artifact(markdown_summary(run), key="denguecast-summary")
+    except Exception as error:
+        _log.warning("Prefect did not take the summary (%s).", type(error).__name__)
+    try:
+        if not request.sample:
+            Webhook(settings.webhook, request.folder).levels(run.table("status"))
+    except (ServiceError, OSError) as error:
+        _log.warning("The webhook was not reached (%s); the next run will try again.", error)
+    if runtime.deployment.id:
+        print(f"{request.folder.latest / 'report.html'} has the cases up to {run.manifest['data_cutoff']}.")
+    return run_folder
+
+
+@contextmanager
+def reported_failures(request: Request) -> Iterator[None]:
+    """Tell the webhook of a failure. A scheduled run, which nobody watches, also leaves a file."""
+    try:
+        yield
+    except Exception as error:
+        if hasattr(error, "is_reported"):
+            raise
+        vars(error)["is_reported"] = True
+        message = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        if runtime.deployment.id:
+            print(f"The run failed: {message}")
+            with suppress(OSError):
+                replace_files(request.folder.root, {FAILURE_FILE: f"{date.today()}\n{message}\n".encode()})
+        try:
+            if not request.sample:
+                Webhook(load_webhook(request.settings_file), request.folder).failure(message)
+        except (ServiceError, InputError) as problem:
+            _log.warning("The webhook was not reached (%s).", problem)
+        raise

@@ -1,0 +1,97 @@
+"""Several runs in one work folder."""
+
+import json
+import os
+import subprocess
+
+import pandas as pd
+import pytest
+
+from denguecast import open_run
+from denguecast.store.disk import safe_name
+from tests.conftest import COMMAND
+from tests.simulated import weekly_frame, write
+
+pytestmark = pytest.mark.usefixtures("prefect_api")
+FRAME = weekly_frame(130)
+
+
+def latest(workdir):
+    return open_run(workdir / "data/processed/latest")
+
+
+def test_revisions_the_record_notices_and_pruning(cli, tmp_path, mock_service):
+    def run(day):
+        status, output, errors = cli("run", "--workdir", tmp_path, "--as-of", day)
+        assert status == 0 and "secret-token" not in output + errors, errors
+        return latest(tmp_path)
+
+    write(tmp_path / "denguecast.toml", f'[webhook]\nurl = "{mock_service.url}"')
+    write(tmp_path / "data/raw/cases/first.csv", FRAME[:128])
+    first = run("2020-06-22")
+    assert run("2020-06-22").folder == first.folder and len(first.table("issued")) == 12 * 23
+    assert 'role="alert"' not in (first.folder / "report.html").read_text()
+
+    stale = run("2020-08-01")
+    page = (stale.folder / "report.html").read_text()
+    assert page.index("The data is stale") < page.index("<h2") and stale.table("issued").empty
+    pd.testing.assert_frame_equal(stale.table("forecast"), first.table("forecast"))
+
+    mock_service.requests.clear()
+    write(
+        tmp_path / "data/raw/cases/second.csv", FRAME[127:].assign(cases=[FRAME.cases[127] + 30, 900, 2000])
+    )
+    revised = run("2020-07-06")
+    assert revised.table("revisions").eval("cases_now - cases_before").tolist() == [30]
+    assert revised.table("issued_scores")[["horizon", "observed"]].values.tolist() == [[1, 900], [2, 2000]]
+    assert [request["changes"][0]["level"] for request in mock_service.requests] == ["alarm"]
+    assert "secret-token" not in (revised.folder / "run.json").read_text()
+
+    assert cli("prune", "--keep", "1", "--workdir", tmp_path)[0] == 0
+    assert [path.name for path in (tmp_path / "models").iterdir()] == [revised.folder.name]
+    assert len(run("2020-08-03").table("issued_scores")) == 2
+
+    write(tmp_path / "data/raw/cases/third.csv", "not a table")
+    assert cli("run", "--workdir", tmp_path)[0] == cli("run", "--workdir", tmp_path)[0] == 2
+    assert [request["event"] for request in mock_service.requests] == ["level_change", "run_failed"]
+
+
+def test_two_runs_at_once_do_not_mix(tmp_path, prefect_api):
+    files = [write(tmp_path / f"{name}.csv", FRAME.assign(location=name)) for name in "ab"]
+    environment = os.environ | {"PREFECT_API_URL": prefect_api}
+    runs = [
+        subprocess.Popen([COMMAND, "run", "--cases", file, "--workdir", tmp_path], env=environment)
+        for file in files
+    ]
+    assert [run.wait(200) for run in runs] == [0, 0]
+    published = [open_run(folder) for folder in (tmp_path / "data/processed/runs").iterdir()]
+    names = [
+        {name for table in ("weekly", "forecast", "metrics") for name in run.table(table).location}
+        for run in published
+    ]
+    assert sorted(map(sorted, names)) == [["a"], ["b"]]
+
+
+def test_odd_names_stay_text_and_the_same_inputs_give_identical_tables(cli, tmp_path):
+    names = ["<script>alert(1)</script>", "=1+1", "../x $a^$ [/b]"]
+    cases = write(
+        tmp_path / "c.csv", pd.concat(weekly_frame(60, seed=n, location=name) for n, name in enumerate(names))
+    )
+    for workdir in ("a", "b"):
+        assert cli("run", "--cases", cases, "--workdir", tmp_path / workdir)[0] == 0
+    run, again = latest(tmp_path / "a"), latest(tmp_path / "b")
+    for table in run.folder.glob("*.parquet"):
+        assert table.read_bytes() == (again.folder / table.name).read_bytes(), table.name
+    page = (run.folder / "report.html").read_text()
+    assert (
+        "<script>" not in page
+        and "&lt;script&gt;" in page
+        and set(run.table("status").location) == set(names)
+    )
+    assert {path.stem for path in (tmp_path / "a").rglob("models/*/*.skops")} == set(map(safe_name, names))
+
+
+def test_a_folder_written_by_a_newer_version_is_refused(cli, tmp_path):
+    write(tmp_path / "data/processed/latest/run.json", json.dumps({"format_version": 2}))
+    status, _, errors = cli("run", "--sample", "--workdir", tmp_path)
+    assert status == 2 and "Upgrade denguecast" in errors

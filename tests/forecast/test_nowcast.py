@@ -1,0 +1,54 @@
+"""Late reports, on simulated delays."""
+
+import numpy as np
+import pytest
+
+from denguecast import Settings, read_inputs
+from denguecast.forecast.forecasters import forecaster
+from denguecast.forecast.nowcast import learn_delays, nowcast
+from denguecast.store.history import cases_of
+from tests.simulated import weekly_frame
+
+COMPLETENESS = np.array([0.4, 0.7, 0.9, 1.0])
+FINAL = weekly_frame(270, 2000)
+ARRIVED = np.array(
+    [
+        np.random.default_rng(w).multinomial(n, np.diff(COMPLETENESS, prepend=0)).cumsum()
+        for w, n in enumerate(FINAL.cases)
+    ]
+)
+
+
+def as_known(weeks):
+    ages = np.minimum(np.arange(weeks)[::-1], 3)
+    return FINAL[:weeks].assign(location="all", cases=ARRIVED[np.arange(weeks), ages].astype(float))
+
+
+def next_weeks(place):
+    return forecaster("sir_uv", Settings()).fit(place).predict(len(place.cases) - 1, 1000).cases[:, 1]
+
+
+def test_delays_are_learned_from_a_few_snapshots():
+    snapshots = [cases_of(as_known(weeks)) for weeks in range(264, 270)]
+    learned = learn_delays(read_inputs(as_known(270)).places, snapshots, 8).completeness["all"]
+    np.testing.assert_allclose(learned, [*COMPLETENESS, 1, 1, 1, 1], atol=0.03)
+
+
+@pytest.mark.parametrize(
+    ("earlier_runs", "settings"), [(8, Settings()), (0, Settings(reporting={"distrust_weeks": 3}))]
+)
+def test_a_late_report_no_longer_reads_as_a_decline(earlier_runs, settings):
+    late, final = read_inputs(as_known(270)).places, read_inputs(FINAL).places
+    snapshots = [cases_of(as_known(weeks)) for weeks in range(270 - earlier_runs, 270)]
+    (completed,), results = nowcast(late, snapshots, settings)
+    naive, corrected, informed = next_weeks(late[0]), next_weeks(completed), next_weeks(final[0])
+    assert np.median(naive) < 0.6 * np.median(informed)
+    assert np.median(corrected) == pytest.approx(np.median(informed), rel=0.2)
+    assert np.log(corrected).std() > np.log(informed).std()
+    assert results.tables["nowcast"].cases_reported.iloc[-1] == late[0].cases[-1]
+
+
+def test_reports_that_were_never_revised_are_left_alone():
+    snapshots = [cases_of(FINAL[:weeks].assign(location="all")) for weeks in range(262, 270)]
+    (place,), _ = nowcast(read_inputs(FINAL).places, snapshots, Settings())
+    assert place.doubt == 0 and place.cases.tolist() == FINAL.cases.tolist()
