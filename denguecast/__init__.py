@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from denguecast.api import fit_method, infer_biting_rate, make_forecast, run_backtest
+    from denguecast.api import fit_method, infer_biting_rate, make_forecast, run_backtest, run_scenario
     from denguecast.dataset import Dataset
     from denguecast.errors import InputError
     from denguecast.ingest.inputs import read_inputs
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from denguecast.store.runs import open_run
 
 _HOMES = {
-    "api": "fit_method infer_biting_rate make_forecast run_backtest",
+    "api": "fit_method infer_biting_rate make_forecast run_backtest run_scenario",
     "dataset": "Dataset",
     "errors": "InputError",
     "ingest.inputs": "read_inputs",
@@ -44,6 +44,7 @@ __all__ = [
     "read_inputs",
     "read_sample",
     "run_backtest",
+    "run_scenario",
 ]
 
 

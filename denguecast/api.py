@@ -6,13 +6,17 @@ from datetime import date
 import pandas as pd
 
 from denguecast.dataset import Dataset
+from denguecast.errors import InputError
 from denguecast.forecast.backtest import check_start, compared, judge, replay
 from denguecast.forecast.groups import form_groups
 from denguecast.forecast.issue import issue
+from denguecast.forecast.scenario import baselines, what_if
 from denguecast.ingest.inputs import long_enough, read_inputs
-from denguecast.notes import Note, text
+from denguecast.ingest.vocabulary import name_key
+from denguecast.notes import Note, some, text
 from denguecast.results import Results, combined
-from denguecast.settings import ForecasterName, Settings
+from denguecast.settings import ForecasterName, Settings, validated
+from denguecast.store.runs import Run
 from denguecast.transmission.curve import infer_curve
 from denguecast.transmission.evaluation import evaluate
 from denguecast.transmission.learning import learn
@@ -67,3 +71,33 @@ def run_backtest(
         for name in compared(list(forecasters), settings)
     }
     return _with_skipped([Results(notes=notes), judge(tracks, settings)], dataset)
+
+
+def run_scenario(
+    run: Run,
+    *,
+    alpha: float | None = None,
+    fogging: float | None = None,
+    start_week: int | None = None,
+    weeks: int | None = None,
+    location: str | None = None,
+) -> pd.DataFrame:
+    """A what-if on a published run's forecast, in the layout of `scenarios.parquet`.
+
+    What is not given follows the run's settings, except that giving `alpha` or `fogging` turns the
+    other off.
+    """
+    given = {"alpha": alpha, "fogging": fogging, "start_week": start_week, "weeks": weeks}
+    plan = {} if alpha is None and fogging is None else {"alpha": 0.0, "fogging": 0.0}
+    plan |= {name: value for name, value in given.items() if value is not None}
+    recorded = run.manifest["settings"]
+    settings = validated(recorded | {"scenario": recorded.get("scenario", {}) | plan}, "The plan")
+    found = baselines({name: run.table(name) for name in ("forecast_state", "forecast_samples", "alerts")})
+    if not found:
+        raise InputError(f"{run.folder}: its forecaster has no B(t). Run again with the default one.")
+    chosen = [each for each in found if location is None or name_key(each.name) == name_key(location)]
+    if not chosen:
+        raise InputError(
+            f"The run has no location {location!r}. Valid names: {some((b.name for b in found), 50)}."
+        )
+    return pd.concat([what_if(each, settings.scenario, settings) for each in chosen], ignore_index=True)

@@ -130,6 +130,18 @@ class AlertSettings(Section):
         return self
 
 
+class ScenarioSettings(Section):
+    alpha: float = Field(0.1, ge=0, le=1)
+    fogging: float = Field(0.1, ge=0, le=7)
+    start_week: int = Field(1, ge=1, le=12)
+    weeks: int = Field(12, ge=1, le=12)
+
+    @property
+    def judged_from(self) -> int:
+        """An intervention needs about a month to show in the cases."""
+        return min(self.start_week + 3, 12)
+
+
 class ReportingSettings(Section):
     distrust_weeks: int = Field(0, ge=0, le=8)
     learn_delays: bool = True
@@ -182,6 +194,7 @@ class Settings(Section):
     svr: SvrSettings = Field(default_factory=SvrSettings)
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     alerts: AlertSettings = Field(default_factory=AlertSettings)
+    scenario: ScenarioSettings = Field(default_factory=ScenarioSettings)
     reporting: ReportingSettings = Field(default_factory=ReportingSettings)
     schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
     open_meteo: OpenMeteoSettings = Field(default_factory=OpenMeteoSettings)

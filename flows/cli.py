@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from denguecast.errors import InputError
 
@@ -107,6 +107,53 @@ def _prune(arguments: Arguments) -> int:
     return 0
 
 
+def _scenario(arguments: Arguments) -> int:
+    from flows.commands.scenario import scenario
+
+    plan = {
+        name: getattr(arguments, name) for name in ("alpha", "fogging", "start_week", "weeks", "location")
+    }
+    return scenario(_request(arguments).folder, plan, arguments.json, arguments.out)
+
+
+def _model(arguments: Arguments) -> int:
+    from flows.commands.model import model_command
+
+    return model_command(arguments)
+
+
+def _add_model_steps(parser: argparse.ArgumentParser) -> None:
+    steps = parser.add_subparsers(dest="step", required=True)
+    add = steps.add_parser("list", help="the models, or one model's parameters and equations").add_argument
+    add("name", nargs="?", metavar="NAME")
+    add("--json", action="store_true", help="print JSON")
+    for step, about in {
+        "analyze": "R0, equilibria, stability and elasticities",
+        "simulate": "the course through time",
+        "sweep": "R0 over one or two parameters",
+        "control": "optimal control",
+    }.items():
+        add = steps.add_parser(step, help=about, description=about, allow_abbrev=False).add_argument
+        many: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+        add("name", metavar="NAME")
+        add("--set", metavar="KEY=VALUE", help="a parameter, or a compartment's start", **many)
+        add("--preset", help="a named set of values; see `model list`")
+        add("--json", action="store_true", help="print JSON")
+        add("--out", type=Path, metavar="DIR", help="write parquet tables and a figure")
+        if step in ("simulate", "control"):
+            add("--duration", type=float, help="in the model's unit of time")
+        if step == "analyze":
+            add("--critical", metavar="KEY", help="also find the value at which R0 = 1", **many)
+        elif step == "simulate":
+            add("--points", type=int, default=501, help="how many times to report")
+            add("--change", metavar="KEY=VALUE@TIME", help="change a parameter from a time on", **many)
+            add("--compare", metavar="KEY=A,B,...", help="one run for each value")
+        elif step == "sweep":
+            add("--over", metavar="KEY=FROM:TO:COUNT", required=True, help="one or two parameters", **many)
+        else:
+            add("--max-iterations", type=int, default=300)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="denguecast",
@@ -139,6 +186,19 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="those to score beside the default and flat (default: all)",
     )
+
+    add = command(
+        "scenario", _scenario, "What if: protection or fogging, on the latest forecast."
+    ).add_argument
+    add("--alpha", type=float, help="the further share of infections that protection prevents, 0 to 1")
+    add("--fogging", type=float, help="extra mosquito deaths a week (the natural rate is 0.7)")
+    add("--start-week", type=int, help="the forecast week in which it starts (default: 1)")
+    add("--weeks", type=int, help="how long it lasts (default: 12)")
+    add("--location", help="one location (default: all)")
+    add("--json", action="store_true", help="print JSON")
+    add("--out", type=Path, metavar="FILE.parquet", help="write the table")
+    add("--workdir", default=".", metavar="DIR")
+    _add_model_steps(command("model", _model, "Analyse, simulate and control compartmental models."))
 
     serve = command("serve", _serve, "Run every week on a Prefect schedule, until stopped.")
     _add_inputs(serve, with_as_of=False)

@@ -9,6 +9,7 @@ from denguecast.forecast.backtest import compared
 from denguecast.forecast.channel import endemic_channel
 from denguecast.forecast.groups import Group, GroupForecast
 from denguecast.forecast.paths import HORIZONS, QUANTILE_LEVELS, Paths, quantiles
+from denguecast.forecast.scenario import Baseline, what_if
 from denguecast.forecast.scores import by_horizon
 from denguecast.forecast.tracks import Track
 from denguecast.notes import Note, text
@@ -57,7 +58,7 @@ def forecast_tables(
             biting_rate=dynamics.biting_rate.T.ravel().astype(np.float32) if dynamics else np.float32("nan"),
         ),
     }
-    if dynamics:
+    if dynamics and dynamics.r_effective is not None:
         tables["forecast_transmission"] = track.weeks(len(QUANTILE_LEVELS)).assign(
             quantile=np.tile(QUANTILE_LEVELS, HORIZONS),
             biting_rate=quantiles(dynamics.biting_rate).ravel(),
@@ -73,6 +74,9 @@ def forecast_tables(
                 "is_depleting": dynamics.is_depleting,
             }
         )
+        if tables["status"].level[0] != "normal":
+            baseline = Baseline(place.name, paths.cases, dynamics, alerts.threshold.to_numpy())
+            tables["scenarios"] = what_if(baseline, settings.scenario, settings)
     return tables
 
 

@@ -24,7 +24,7 @@ class Dynamics:
     susceptible: float
     infected: Floats
     biting_rate: Floats
-    r_effective: Floats
+    r_effective: Floats | None = None
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,10 @@ import numpy as np
 from denguecast.dataset import Floats, Place
 from denguecast.forecast.paths import HORIZONS, Dynamics
 from denguecast.gaps import bridged
+from denguecast.runge_kutta import State, runge_kutta
 from denguecast.settings import TransmissionSettings
 from denguecast.transmission.inversion import hosts
-from denguecast.transmission.sir_uv import SirUv, State, runge_kutta
+from denguecast.transmission.sir_uv import SirUv
 
 _FASTEST_GROWTH = 2.0  # Sevenfold in a week.
 

@@ -8,6 +8,7 @@ from denguecast.forecast.alerts import percent, status_reason
 from denguecast.report.drawing import Tables
 from denguecast.report.forecast_figures import by_level
 from denguecast.report.language import Language
+from denguecast.report.what_if import what_if_caveat, what_if_words
 
 # A level is never shown by colour alone.
 LEVEL_MARKS = {"normal": "○", "watch": "◆", "warning": "▲", "alarm": "■"}
@@ -52,6 +53,9 @@ def outlook(tables: Tables, forecaster: str, t: Language) -> dict[str, Any]:
             (t("Next 12 weeks"), ranged("total_12_weeks")),
             (t("Highest coming week"), ranged("peak_cases")),
         ],
+        "what_if": what_if_words(tables["scenarios"], t) | {"caveat": what_if_caveat(t)}
+        if "scenarios" in tables
+        else None,
         "klb": _klb(status, t),
         "record": _record(tables.get("skill"), forecaster, t)
         + _issued(tables, t)

@@ -70,6 +70,16 @@ _RUN = {
         (FLAG, "is_klb_three_rises is_klb_doubled_week is_klb_doubled_month"),
     ),
     "skill": _SCORES,
+    "scenarios": _schema(
+        (TEXT, "location variant"),
+        (NUMBER, "alpha fogging"),
+        (WHOLE, "start_week weeks judged_from"),
+        *(
+            (NUMBER, f"{name} {name}_low {name}_high")
+            for name in ("baseline_cases", "cases", "averted", "peak_change")
+        ),
+        (NUMBER, "exceedance_probability least_alpha least_fogging"),
+    ),
     "nowcast": _schema((TEXT, "location"), (DATE, "week_start"), (NUMBER, "cases_reported cases_expected")),
     "revisions": _schema((TEXT, "location"), (DATE, "week_start"), (NUMBER, "cases_before cases_now")),
     "issued": _HUBVERSE,

@@ -15,12 +15,15 @@ _VERSION_KEY = b"denguecast_format_version"
 
 def parquet_bytes(name: str, frame: pd.DataFrame | None) -> bytes:
     """With no frame, the table is written with its columns and no rows."""
-    schema = SCHEMAS[name].with_metadata({_VERSION_KEY: str(FORMAT_VERSION)})
+    schema = SCHEMAS[name]
     if frame is None or frame.empty:
-        table = schema.empty_table()
-    else:
-        columns = [pa.array(frame[field.name], from_pandas=True).cast(field.type) for field in schema]
-        table = pa.table(columns, schema=schema)
+        return stamped_parquet_bytes(schema.empty_table())
+    columns = [pa.array(frame[field.name], from_pandas=True).cast(field.type) for field in schema]
+    return stamped_parquet_bytes(pa.table(columns, schema=schema))
+
+
+def stamped_parquet_bytes(content: pa.Table | pd.DataFrame) -> bytes:
+    table = pa.table(content).replace_schema_metadata({_VERSION_KEY: str(FORMAT_VERSION)})
     sink = pa.BufferOutputStream()
     pq.write_table(table, sink, compression="zstd")
     return sink.getvalue().to_pybytes()

@@ -9,19 +9,18 @@ Every function takes plain numbers or arrays of paths alike.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
 from denguecast.dataset import Floats
+from denguecast.runge_kutta import State, Value, runge_kutta
 from denguecast.settings import TransmissionSettings
 
 System = Literal["reduced", "full"]
-Value = Any
-State = Sequence[Value]
 COMPARTMENTS = ("S", "I", "R", "U", "V")
 
 
@@ -76,13 +75,12 @@ class SirUv:
             rates.gamma_h * infected - rates.mu_h * recovered,
         )
 
-    def reduced(self, state: State, biting_rate: Value, protection: Value = 0.0) -> State:
-        """The derivatives of S, I and R. `protection` scales transmission as alpha does."""
-        vectors = self.steady_vectors(biting_rate, state[1])
-        return self._hosts(state, biting_rate, vectors * (1 - protection))
+    def reduced(self, state: State, biting_rate: Value) -> State:
+        """The derivatives of S, I and R."""
+        return self._hosts(state, biting_rate, self.steady_vectors(biting_rate, state[1]))
 
     def full(self, state: State, biting_rate: Value, protection: Value = 0.0, fogging: Value = 0.0) -> State:
-        """The derivatives of S, I, R, U and V."""
+        """The derivatives of S, I, R, U and V. `protection` scales transmission as alpha does."""
         infected, clean, vectors = state[1], state[3], state[4]
         acquired = biting_rate * self.rates.beta_hv * infected * clean / self.people
         mortality = self.rates.mu_v + fogging
@@ -98,22 +96,6 @@ class SirUv:
         coupling = self.transmissibility * rates.mosquitoes_per_person
         fastest = max(self.removal, rates.mu_v + fogging, biting_rate * max(coupling, rates.beta_hv))
         return 2 * min(max(math.ceil(fastest / 1.5), 1), 100)
-
-
-def runge_kutta(
-    derivatives: Callable[..., State], state: State, step: float, biting_rates: Sequence[Value]
-) -> State:
-    """One classical fourth-order step, given B at its start, middle and end.
-
-    A fixed step lets a thousand paths advance as one array, which SciPy's solvers cannot do cheaply.
-    """
-    start, middle, end = biting_rates
-    k1 = derivatives(state, start)
-    k2 = derivatives([x + step / 2 * k for x, k in zip(state, k1, strict=True)], middle)
-    k3 = derivatives([x + step / 2 * k for x, k in zip(state, k2, strict=True)], middle)
-    k4 = derivatives([x + step * k for x, k in zip(state, k3, strict=True)], end)
-    slopes = zip(state, k1, k2, k3, k4, strict=True)
-    return [x + step / 6 * (a + 2 * (b + c) + d) for x, a, b, c, d in slopes]
 
 
 def simulate(

@@ -47,6 +47,15 @@ def test_revisions_the_record_notices_and_pruning(cli, tmp_path, mock_service):
     assert [request["changes"][0]["level"] for request in mock_service.requests] == ["alarm"]
     assert "secret-token" not in (revised.folder / "run.json").read_text()
 
+    assert "not a measured effect" in (revised.folder / "report.html").read_text()
+    planned = json.loads(cli("scenario", "--workdir", tmp_path, "--json")[1])[0]
+    assert planned["averted"] == pytest.approx(revised.table("scenarios").averted[0], rel=1e-3)
+    assert (
+        json.loads(cli("scenario", "--workdir", tmp_path, "--alpha", "0", "--json")[1])[0]["averted_high"]
+        == 0
+    )
+    assert cli("scenario", "--workdir", tmp_path, "--alpha", "2")[0] == 2
+
     assert cli("prune", "--keep", "1", "--workdir", tmp_path)[0] == 0
     assert [path.name for path in (tmp_path / "models").iterdir()] == [revised.folder.name]
     assert len(run("2020-08-03").table("issued_scores")) == 2

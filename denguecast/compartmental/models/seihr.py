@@ -1,0 +1,40 @@
+from denguecast.compartmental.declaration import Model
+
+m = Model("seihr", "SARS-CoV-2 with treatment and vaccination", "day")
+
+pi = m.parameter("pi", 0.0125, "1/day", "recruitment", positive=True)
+mu = m.parameter("mu", 0.0002, "1/day", "natural death", positive=True)
+mu_I = m.parameter("mu_I", 0.001, "1/day", "death of the ill", positive=True)
+mu_H = m.parameter("mu_H", 0.004, "1/day", "death in hospital", positive=True)
+epsilon = m.parameter("epsilon", 0.5944, "1/day", "transmission")
+tau = m.parameter("tau", 0.003, "1/day", "admission to hospital")
+gamma = m.parameter("gamma", 0.02857, "1/day", "falling ill")
+alpha = m.parameter("alpha", 0.36, "1/day", "recovery of the ill")
+beta = m.parameter("beta", 0.58, "1/day", "recovery in hospital")
+theta_1 = m.parameter("theta_1", 0, "1/day", "treatment of the ill", high=1)
+theta_2 = m.parameter("theta_2", 0, "1/day", "treatment in hospital", high=1)
+theta_3 = m.parameter("theta_3", 0, "1/day", "vaccination", high=1)
+
+S = m.compartment("S", 0.9727, "susceptible share")
+E = m.compartment("E", 0.0203, "exposed share, who transmit", infected=True)
+I = m.compartment("I", 0.0036, "ill share", infected=True)
+H = m.compartment("H", 0.00003, "share in hospital", infected=True)
+R = m.compartment("R", 0.0033, "recovered or vaccinated share")
+
+m.flow(None, S, pi)
+m.flow(S, E, epsilon * S * E, infection=True)
+m.flow(S, R, theta_3 * S)
+m.flow(E, I, gamma * E)
+m.flow(E, H, tau * E)
+m.flow(I, R, (alpha + theta_1) * I)
+m.flow(H, R, (beta + theta_2) * H)
+m.deaths(mu, S, E, R)
+m.deaths(mu_I, I)
+m.deaths(mu_H, H)
+
+m.cost(I, "A1", 1)
+m.cost(H, "A2", 1)
+m.control(theta_1, 1, "A3", 1)
+m.control(theta_2, 1, "A4", 1)
+m.control(theta_3, 1, "A5", 1)
+m.presets["disease-free"] = {"mu": 0.037, "epsilon": 0.2, "tau": 0.005, "gamma": 0.03}

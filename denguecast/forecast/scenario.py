@@ -1,0 +1,146 @@
+"""What if people protect themselves, or mosquitoes are fogged: the forecast's own paths, run again.
+
+These are the model's answers, not measured effects.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from denguecast.dataset import Floats
+from denguecast.forecast.channel import exceedance
+from denguecast.forecast.paths import HORIZONS, Dynamics, quantiles
+from denguecast.runge_kutta import State, runge_kutta
+from denguecast.settings import ScenarioSettings, Settings
+from denguecast.transmission.sir_uv import SirUv
+
+_RANGE = np.array([0.05, 0.5, 0.95])
+_MOST_EFFORT = {"alpha": 0.95, "fogging": 7.0}
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """One location's forecast, and its alert thresholds."""
+
+    name: str
+    cases: Floats
+    dynamics: Dynamics
+    thresholds: Floats
+
+
+def intervened(
+    baseline: Baseline, plan: ScenarioSettings, settings: Settings, mortality: float = 1
+) -> Floats:
+    """The paths' cases under a plan. `mortality` scales the mosquitoes' natural death rate.
+
+    The forecast ran the reduced system, but fogging needs five compartments. So each path's new
+    infections are first turned into the B that gives the same epidemic there. That system is then run
+    with the plan, and the path's counts are scaled by the ratio of the two.
+    """
+    rates, dynamics = settings.transmission, baseline.dynamics
+    reduced = SirUv(rates, dynamics.people, dynamics.is_depleting)
+    full = replace(reduced, rates=rates.model_copy(update={"mu_v": rates.mu_v * mortality}))
+
+    def derivatives(state: State, week: tuple[Floats, float, float]) -> State:
+        biting_rate, protection, fogging = week
+        hosts, vectors, planned = state[:3], state[3], state[4:]
+        full_rate = biting_rate * reduced.steady_vectors(biting_rate, hosts[1]) / vectors
+        return [
+            *reduced.reduced(hosts, biting_rate),
+            full.full([*hosts, full.mosquitoes - vectors, vectors], full_rate)[4],
+            *full.full(planned, full_rate, protection, fogging),
+        ]
+
+    infected, ones = dynamics.infected, np.ones(len(dynamics.infected))
+    hosts = [dynamics.susceptible * ones, infected, 0 * ones]
+    # Today's mosquitoes are those that would keep today's cases steady.
+    vectors = full.steady_vectors(full.biting_rate(full.removal * infected, infected, hosts[0]), infected)
+    state: State = [*hosts, vectors, *hosts, full.mosquitoes - vectors, vectors]
+    steps, ratios = 2 * full.steps_per_week(0, plan.fogging), []
+    for week in range(HORIZONS):
+        is_on = plan.start_week <= week + 1 < plan.start_week + plan.weeks
+        inputs = dynamics.biting_rate[:, week], plan.alpha * is_on, plan.fogging * is_on
+        for _ in range(steps):
+            state = runge_kutta(derivatives, state, 1 / steps, [inputs] * 3)
+            state = [np.clip(value, 1e-12, full.people + full.mosquitoes) for value in state]
+        ratios.append(state[5] / state[1])
+    return baseline.cases * np.round(ratios, 9).T
+
+
+def least_effort(baseline: Baseline, lever: str, plan: ScenarioSettings, settings: Settings) -> float:
+    """The least alpha or fogging, alone, that brings the level back to normal; NaN if none does.
+
+    Cases cannot fall faster than people recover, so only weeks from `judged_from` on count.
+    """
+
+    def is_enough(effort: float) -> bool:
+        tried = plan.model_copy(update={"alpha": 0, "fogging": 0, lever: effort})
+        chances = exceedance(intervened(baseline, tried, settings), baseline.thresholds)
+        return bool((np.nan_to_num(chances[plan.judged_from - 1 :]) < settings.alerts.watch).all())
+
+    return np.nan if np.isnan(baseline.thresholds).all() else _first_hundredth(is_enough, _MOST_EFFORT[lever])
+
+
+def _first_hundredth(is_enough: Callable[[float], bool], most: float) -> float:
+    low, high = -1, 0
+    while not is_enough(high / 100):
+        if high == round(100 * most):
+            return np.nan
+        low, high = high, min(max(4 * high, 16), round(100 * most))
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if is_enough(middle / 100) else (middle, high)
+    return high / 100
+
+
+def what_if(baseline: Baseline, plan: ScenarioSettings, settings: Settings) -> pd.DataFrame:
+    """A row for the plan, then a row for each check of its sensitivity."""
+    halved = plan.model_copy(update={"alpha": plan.alpha / 2, "fogging": plan.fogging / 2})
+    variants = {
+        "as_planned": (plan, 1),
+        "half_the_effect": (halved, 1),
+        "two_weeks_later": (plan.model_copy(update={"start_week": plan.start_week + 2}), 1),
+        "mosquitoes_live_half_as_long": (plan, 2),
+        "mosquitoes_live_twice_as_long": (plan, 0.5),
+    }
+    rows = []
+    for variant, (tried, mortality) in variants.items():
+        cases = intervened(baseline, tried, settings, mortality)
+        chances = exceedance(cases, baseline.thresholds)[plan.judged_from - 1 :]
+        row = {
+            "location": baseline.name,
+            "variant": variant,
+            **tried.model_dump(),
+            "judged_from": plan.judged_from,
+        }
+        row["exceedance_probability"] = pd.Series(chances).max()
+        summaries = {
+            "baseline_cases": baseline.cases.sum(axis=1),
+            "cases": cases.sum(axis=1),
+            "averted": (baseline.cases - cases).sum(axis=1),
+            "peak_change": cases.max(axis=1) - baseline.cases.max(axis=1),
+        }
+        for name, values in summaries.items():
+            row |= dict(zip((f"{name}_low", name, f"{name}_high"), quantiles(values, _RANGE), strict=True))
+        rows.append(row)
+    rows[0] |= {f"least_{lever}": least_effort(baseline, lever, plan, settings) for lever in _MOST_EFFORT}
+    return pd.DataFrame(rows)
+
+
+def baselines(tables: dict[str, pd.DataFrame]) -> list[Baseline]:
+    """From the tables `forecast_state`, `forecast_samples` and `alerts` of a run."""
+    samples, alerts = (
+        dict(list(tables[name].groupby("location"))) for name in ("forecast_samples", "alerts")
+    )
+    found = []
+    for name, state in tables["forecast_state"].groupby("location", sort=False):
+        cases, rates = (
+            samples[name].pivot(index="sample", columns="horizon", values=column).to_numpy(dtype=float)
+            for column in ("cases", "biting_rate")
+        )
+        first = state.iloc[0]
+        dynamics = Dynamics(first.N_h, bool(first.is_depleting), first.S, state.I.to_numpy(), rates)
+        found.append(Baseline(name, cases, dynamics, alerts[name].threshold.to_numpy()))
+    return found
