@@ -10,7 +10,7 @@ $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	@echo "Installing; the first time takes a few minutes."
-	$(BIN)/python -m pip install --quiet --only-binary :all: -c constraints.txt -e '.[dev]'
+	$(BIN)/python -m pip install --quiet --only-binary :all: -c constraints.txt -e '.[dev,dask]'
 	@touch $@
 
 # The demo has a work folder of its own, so that the sample never replaces a real bulletin.

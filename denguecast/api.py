@@ -7,9 +7,9 @@ import pandas as pd
 
 from denguecast.dataset import Dataset
 from denguecast.errors import InputError
-from denguecast.forecast.backtest import check_start, compared, judge, replay
-from denguecast.forecast.groups import form_groups
-from denguecast.forecast.issue import issue
+from denguecast.forecast.backtest import all_tracks, check_start, compared, judge, replay
+from denguecast.forecast.groups import check_groups, form_groups
+from denguecast.forecast.issue import issue, with_totals
 from denguecast.forecast.scenario import baselines, what_if
 from denguecast.ingest.inputs import long_enough, read_inputs
 from denguecast.ingest.vocabulary import name_key
@@ -25,6 +25,7 @@ from denguecast.transmission.learning import learn
 def _prepared(data: Dataset | pd.DataFrame, settings: Settings | None) -> tuple[Dataset, Settings]:
     settings = settings or Settings()
     dataset = data if isinstance(data, Dataset) else read_inputs(data, settings=settings)
+    check_groups(dataset.places, list(dataset.skipped), settings)
     return long_enough(dataset), settings
 
 
@@ -50,7 +51,8 @@ def fit_method(data: Dataset | pd.DataFrame, settings: Settings | None = None) -
 def make_forecast(data: Dataset | pd.DataFrame, settings: Settings | None = None) -> Results:
     """Forecast the next 12 weeks: `forecast`, `forecast_samples`, `alerts`, `status` and more."""
     dataset, settings = _prepared(data, settings)
-    return _with_skipped([issue(group, settings) for group in form_groups(dataset.places, settings)], dataset)
+    groups = form_groups(dataset.places, settings)
+    return _with_skipped([with_totals([issue(groups.members, settings)], groups, settings)], dataset)
 
 
 def run_backtest(
@@ -67,7 +69,7 @@ def run_backtest(
     dataset, settings = _prepared(data, settings)
     notes, groups = check_start(dataset.places, start), form_groups(dataset.places, settings)
     tracks = {
-        name: {key: track for group in groups for key, track in replay(group, name, start, settings).items()}
+        name: all_tracks([replay(groups.members, name, start, settings)], name, groups, settings)
         for name in compared(list(forecasters), settings)
     }
     return _with_skipped([Results(notes=notes), judge(tracks, settings)], dataset)

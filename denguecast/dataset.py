@@ -58,6 +58,10 @@ class Place:
         return self.calendar.start(self.first_week + np.arange(-self.lead_in, len(self.cases)))
 
     @property
+    def last_week(self) -> int:
+        return self.first_week + len(self.cases) - 1
+
+    @property
     def last_day(self) -> np.datetime64:
         return self.week_starts[-1] + SIX_DAYS
 
@@ -87,6 +91,14 @@ class Source:
 
 
 @dataclass(frozen=True)
+class Outline:
+    """A shape on the map: rings of longitude and latitude."""
+
+    location: str | None
+    rings: list[Floats]
+
+
+@dataclass(frozen=True)
 class Dataset:
     """What `read_inputs` found. `weekly` is the table that `check --out` writes."""
 
@@ -95,3 +107,4 @@ class Dataset:
     notes: list[Note] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)
+    outlines: list[Outline] = field(default_factory=list)

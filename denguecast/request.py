@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import Literal
 
 from denguecast.dataset import Dataset
 from denguecast.errors import InputError
+from denguecast.forecast.groups import check_groups
 from denguecast.ingest.inputs import read_inputs
+from denguecast.ingest.outlines import with_outlines
 from denguecast.sample import read_sample
 from denguecast.settings import Settings, load_settings
 from denguecast.store.workdir import Workdir
@@ -23,6 +26,9 @@ class Request:
     config: str | None = None
     sample: bool = False
     as_of: date | None = None
+    lang: Literal["en", "id"] | None = None
+    geojson: str | None = None
+    dask: str | None = None
 
     @property
     def folder(self) -> Workdir:
@@ -34,9 +40,26 @@ class Request:
         return self.config or (default if default.exists() else None)
 
     def settings(self) -> Settings:
-        return load_settings(self.settings_file)
+        """Flags win over the file."""
+        settings = load_settings(self.settings_file)
+        report = {
+            "language": self.lang or settings.report.language,
+            "geojson": self.geojson or settings.report.geojson,
+        }
+        parallel = {"dask_scheduler": self.dask or settings.parallel.dask_scheduler}
+        return settings.model_copy(
+            update={
+                "report": settings.report.model_copy(update=report),
+                "parallel": settings.parallel.model_copy(update=parallel),
+            }
+        )
 
     def read(self, settings: Settings, *, cases_optional: bool = False) -> Dataset:
+        dataset = self._figures(settings, cases_optional)
+        check_groups(dataset.places, list(dataset.skipped), settings)
+        return with_outlines(dataset, Path(settings.report.geojson)) if settings.report.geojson else dataset
+
+    def _figures(self, settings: Settings, cases_optional: bool) -> Dataset:
         if self.sample:
             if self.cases or self.climate or self.population:
                 raise InputError("--sample has its own cases, climate and population. Give it alone.")

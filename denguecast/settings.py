@@ -108,6 +108,7 @@ class ForecastSettings(Section):
     forecaster: ForecasterName = "sir_uv"
     paths: int = Field(1000, ge=100, le=10_000)
     seed: int = Field(0, ge=0, lt=2**32)
+    pool_by_station: bool = True
     max_training_weeks: int = Field(1040, ge=52, le=4000)
 
 
@@ -148,6 +149,17 @@ class ReportingSettings(Section):
     min_snapshots: int = Field(6, ge=2, le=26)
     max_delay_weeks: int = Field(8, ge=1, le=16)
     stale_days: int = Field(14, ge=1)
+
+
+class ReportSettings(Section):
+    language: Literal["en", "id"] = "en"
+    geojson: str | None = None
+    method_figures: int = Field(3, ge=0)
+
+
+class ParallelSettings(Section):
+    workers: int | None = Field(None, ge=1, le=61)
+    dask_scheduler: str | None = None
 
 
 class ScheduleSettings(Section):
@@ -195,6 +207,10 @@ class Settings(Section):
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     alerts: AlertSettings = Field(default_factory=AlertSettings)
     scenario: ScenarioSettings = Field(default_factory=ScenarioSettings)
+    groups: dict[Annotated[str, Field(min_length=1)], tuple[str, ...]] = {}
+    report: ReportSettings = Field(default_factory=ReportSettings)
+    # Where the work is done has no bearing on the results, so it is not recorded with them.
+    parallel: ParallelSettings = Field(default_factory=ParallelSettings, exclude=True)
     reporting: ReportingSettings = Field(default_factory=ReportingSettings)
     schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
     open_meteo: OpenMeteoSettings = Field(default_factory=OpenMeteoSettings)
@@ -210,6 +226,8 @@ def load_settings(path: str | Path | None = None) -> Settings:
     population = values.get("population")
     if isinstance(population, str) and (path.parent / population).exists():
         values["population"] = str(path.parent / population)
+    if isinstance(report := values.get("report"), dict) and isinstance(report.get("geojson"), str):
+        report["geojson"] = str(path.parent / report["geojson"])
     return validated(values, str(path))
 
 

@@ -6,16 +6,16 @@ from typing import get_args
 
 from prefect import flow
 
-from denguecast.forecast.backtest import check_start, compared, judge
+from denguecast.forecast.backtest import check_start, compared
 from denguecast.forecast.groups import form_groups
-from denguecast.forecast.tracks import Track
 from denguecast.request import Request
 from denguecast.settings import ForecasterName
 from denguecast.store.runs import new_manifest
-from tasks.forecasting import replay_forecasts
+from tasks.forecasting import replay_forecasts, score_forecasts
+from tasks.parallel import in_batches, workers
 from tasks.publishing import write_backtest
 from tasks.reading import read_data
-from tasks.stage import announce, tick
+from tasks.stage import announce, progress_bar
 
 
 @flow(name="denguecast-backtest", persist_result=False)
@@ -29,12 +29,14 @@ def backtest_run(
     groups = form_groups(dataset.places, settings)
     names = compared(forecasters or list(get_args(ForecasterName)), settings)
     announce(f"Replaying {', '.join(names)}")
-    tracks: dict[ForecasterName, dict[str, Track]] = {}
-    for name in names:
-        tick(len(tracks), len(names))
-        tracks[name] = replay_forecasts(groups, name, start, settings)
-    tick(len(names), len(names))
+    batches = in_batches(groups.members)
+    with workers(settings.parallel, len(groups.members)) as pool:
+        tick = progress_bar(len(names) * len(batches))
+        replayed = {
+            name: pool.map(replay_forecasts, batches, tick, name=name, start=start, settings=settings)
+            for name in names
+        }
     announce("Scoring")
-    manifest = new_manifest(dataset, notes, settings, request.as_of) | {"start": str(start)}
-    write_backtest(Path(out), judge(tracks, settings), manifest, settings)
+    manifest = new_manifest(dataset, notes + groups.notes, settings, request.as_of) | {"start": str(start)}
+    write_backtest(Path(out), score_forecasts(replayed, groups, settings), manifest, settings)
     return out

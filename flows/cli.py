@@ -43,6 +43,20 @@ def _add_inputs(parser: argparse.ArgumentParser, *, with_as_of: bool = True) -> 
     _add_folder(parser)
 
 
+def _add_dask(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--dask", metavar="ADDRESS", help="run on this Dask scheduler (default: this machine's cores)"
+    )
+
+
+def _add_bulletin(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--lang", choices=["en", "id"], help="of the bulletin: English (default) or Bahasa Indonesia"
+    )
+    parser.add_argument("--geojson", metavar="FILE", help="the locations' outlines, for a map")
+    _add_dask(parser)
+
+
 def _request(arguments: Arguments) -> "Request":
     from dataclasses import fields
 
@@ -168,7 +182,9 @@ def _parser() -> argparse.ArgumentParser:
         added.set_defaults(action=action)
         return added
 
-    _add_inputs(command("run", _run, "Run the method and publish the tables and the bulletin."))
+    run = command("run", _run, "Fit, forecast, and publish the tables and the bulletin.")
+    _add_inputs(run)
+    _add_bulletin(run)
     check = command("check", _check, "Read and validate the inputs, and say what was found.")
     _add_inputs(check)
     check.add_argument("--out", type=Path, metavar="FILE.parquet", help="write the weekly table")
@@ -177,6 +193,7 @@ def _parser() -> argparse.ArgumentParser:
         "backtest", _backtest, "Forecast from every past week, and score the forecasts and alerts."
     )
     _add_inputs(backtest)
+    _add_dask(backtest)
     add = backtest.add_argument
     add("--start", type=_day, required=True, metavar="DATE", help="the first origin starts on or after DATE")
     add("--out", type=Path, required=True, metavar="DIR", help="for the tables and plots")
@@ -202,6 +219,7 @@ def _parser() -> argparse.ArgumentParser:
 
     serve = command("serve", _serve, "Run every week on a Prefect schedule, until stopped.")
     _add_inputs(serve, with_as_of=False)
+    _add_bulletin(serve)
     add = serve.add_argument
     add("--cron", help='when to run (default: "0 6 * * 1", Monday 06:00)')
     add("--timezone", help="of the schedule (default: Asia/Jakarta)")

@@ -82,8 +82,11 @@ def _connected(process: subprocess.Popen[bytes], log: IO[bytes], port: int) -> I
             time.sleep(0.1)
     with temporary_settings({PREFECT_API_URL: url}):
         try:
+            # Worker processes read this. Without it each would start a server, and leave it running.
+            os.environ["PREFECT_API_URL"] = url
             yield url
         finally:
             # Send what is queued while the server is there, or the exit waits for it in vain.
             APILogWorker.drain_all(timeout=10)
             EventsWorker.drain_all(timeout=10)
+            os.environ.pop("PREFECT_API_URL", None)

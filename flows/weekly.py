@@ -1,15 +1,19 @@
 """The weekly flow."""
 
 from datetime import date
+from typing import Literal
 
 from prefect import flow
 
+from denguecast.dataset import Dataset
 from denguecast.forecast.groups import form_groups
+from denguecast.report.bulletin import chapters
 from denguecast.request import Request
 from denguecast.results import Results
+from denguecast.settings import Settings
 from denguecast.store.history import latest_run
 from denguecast.store.runs import fingerprint, issue_date, new_manifest, staleness
-from tasks.forecasting import forecast_and_alert
+from tasks.forecasting import add_up_totals, forecast_and_alert
 from tasks.method import learn_from_climate, resimulate_and_score, smooth_and_invert
 from tasks.operations import (
     allow_for_late_reports,
@@ -19,7 +23,8 @@ from tasks.operations import (
     recall_earlier_runs,
     reported_failures,
 )
-from tasks.publishing import publish, write_bulletin
+from tasks.parallel import Workers, in_batches, workers
+from tasks.publishing import publish, write_bulletin, write_chapters
 from tasks.reading import read_data
 from tasks.stage import announce
 
@@ -33,25 +38,41 @@ def weekly_run(
     config: str | None = None,
     sample: bool = False,
     as_of: date | None = None,
+    lang: Literal["en", "id"] | None = None,
+    geojson: str | None = None,
+    dask: str | None = None,
 ) -> str:
     """Run the method on the inputs, forecast, and publish. Returns the run's folder."""
-    request = Request(workdir, cases, climate, population, config, sample, as_of)
+    request = Request(workdir, cases, climate, population, config, sample, as_of, lang, geojson, dask)
     with reported_failures(request), request.folder.locked(lambda: announce("Waiting for another run")):
-        settings, folder = request.settings(), request.folder
-        dataset = fill_weather(read_data(request, settings), folder, settings)
-        latest = latest_run(folder)
+        settings = request.settings()
+        dataset = fill_weather(read_data(request, settings), request.folder, settings)
+        latest = latest_run(request.folder)
         if latest and latest.is_current(fingerprint(dataset, settings, as_of)):
             announce("Nothing has changed since the latest run, so it stands")
             return notify(str(latest.folder), request, settings)
-        history = recall_earlier_runs(folder, dataset, issue_date(as_of))
-        announce("Fitting B(t) and forecasting")
-        curves = smooth_and_invert(dataset.places, settings)
-        learned = learn_from_climate(curves, settings)
-        fits = resimulate_and_score(learned, settings)
-        places, added = allow_for_late_reports(dataset, history, settings)
-        forecasts = forecast_and_alert(form_groups(places, settings), settings)
-        read = Results({"weekly": dataset.weekly}, staleness(dataset, settings, as_of) + dataset.notes)
-        results = keep_the_record([read, fits, added, forecasts], history)
-        manifest = new_manifest(dataset, results.notes, settings, as_of)
-        pages = write_bulletin(results, manifest, settings)
-        return notify(publish(folder, results, pages, manifest), request, settings)
+        with workers(settings.parallel, len(dataset.places)) as pool:
+            return notify(_new_run(dataset, request, settings, pool), request, settings)
+
+
+def _new_run(dataset: Dataset, request: Request, settings: Settings, pool: Workers) -> str:
+    history = recall_earlier_runs(request.folder, dataset, issue_date(request.as_of))
+    announce("Smoothing and inverting for B(t)")
+    curves = pool.map(smooth_and_invert, in_batches(dataset.places), settings=settings)
+    announce("Learning B(t) from climate")
+    learned = pool.map(learn_from_climate, curves, settings=settings)
+    announce("Simulating and scoring")
+    fits = pool.map(resimulate_and_score, learned, settings=settings)
+    announce("Forecasting")
+    places, added = allow_for_late_reports(dataset, history, settings)
+    groups = form_groups(places, settings)
+    forecasts = add_up_totals(
+        pool.map(forecast_and_alert, in_batches(groups.members), settings=settings), groups, settings
+    )
+    read = Results({"weekly": dataset.weekly}, staleness(dataset, settings, request.as_of) + dataset.notes)
+    results = keep_the_record([read, *fits, added, forecasts], history)
+    announce("Writing the bulletin")
+    manifest = new_manifest(dataset, results.notes, settings, request.as_of)
+    written = pool.map(write_chapters, in_batches(chapters(results, settings)), settings=settings)
+    pages = write_bulletin(written, results, dataset, manifest, settings)
+    return publish(request.folder, results, pages, manifest)

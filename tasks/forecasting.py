@@ -1,25 +1,34 @@
-"""Forecasts and backtests, each for a batch of groups."""
+"""Forecasts and backtests."""
 
 from datetime import date
 
-from denguecast.forecast.backtest import replay
-from denguecast.forecast.groups import Group
-from denguecast.forecast.issue import issue
-from denguecast.forecast.tracks import Track
-from denguecast.results import Results, combined
+from denguecast.forecast.backtest import Replayed, all_tracks, judge, replay
+from denguecast.forecast.groups import Groups, Member
+from denguecast.forecast.issue import Issued, issue, with_totals
+from denguecast.results import Results
 from denguecast.settings import ForecasterName, Settings
 from tasks.stage import stage
 
 
 @stage
-def forecast_and_alert(batch: list[Group], settings: Settings) -> Results:
-    return combined(issue(group, settings) for group in batch)
+def forecast_and_alert(batch: list[Member], settings: Settings) -> Issued:
+    return issue(batch, settings)
 
 
 @stage
-def replay_forecasts(
-    batch: list[Group], name: ForecasterName, start: date, settings: Settings
-) -> dict[str, Track]:
-    return {
-        location: track for group in batch for location, track in replay(group, name, start, settings).items()
-    }
+def add_up_totals(batches: list[Issued], groups: Groups, settings: Settings) -> Results:
+    return with_totals(batches, groups, settings)
+
+
+@stage
+def replay_forecasts(batch: list[Member], name: ForecasterName, start: date, settings: Settings) -> Replayed:
+    return replay(batch, name, start, settings)
+
+
+@stage
+def score_forecasts(
+    replayed: dict[ForecasterName, list[Replayed]], groups: Groups, settings: Settings
+) -> Results:
+    return judge(
+        {name: all_tracks(batches, name, groups, settings) for name, batches in replayed.items()}, settings
+    )

@@ -1,6 +1,5 @@
 """The stages that make a run one of a series: history, late reports, outside weather and notices."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
@@ -23,10 +22,9 @@ from denguecast.store.history import History, read_history
 from denguecast.store.ledger import ledger
 from denguecast.store.runs import open_run
 from denguecast.store.workdir import Workdir
-from tasks.stage import stage
+from tasks.stage import log, stage
 
 FAILURE_FILE = "LAST-RUN-FAILED.txt"
-_log = logging.getLogger("denguecast.progress")
 
 
 @stage
@@ -60,12 +58,12 @@ def notify(run_folder: str, request: Request, settings: Settings) -> str:
     try:
         create_markdown_artifact(markdown_summary(run), key="denguecast-summary")
     except Exception as error:
-        _log.warning("Prefect did not take the summary (%s).", type(error).__name__)
+        log.warning("Prefect did not take the summary (%s).", type(error).__name__)
     try:
         if not request.sample:
             Webhook(settings.webhook, request.folder).levels(run.table("status"))
     except (ServiceError, OSError) as error:
-        _log.warning("The webhook was not reached (%s); the next run will try again.", error)
+        log.warning("The webhook was not reached (%s); the next run will try again.", error)
     if runtime.deployment.id:
         print(f"{request.folder.latest / 'report.html'} has the cases up to {run.manifest['data_cutoff']}.")
     return run_folder
@@ -89,5 +87,5 @@ def reported_failures(request: Request) -> Iterator[None]:
             if not request.sample:
                 Webhook(load_webhook(request.settings_file), request.folder).failure(message)
         except (ServiceError, InputError) as problem:
-            _log.warning("The webhook was not reached (%s).", problem)
+            log.warning("The webhook was not reached (%s).", problem)
         raise

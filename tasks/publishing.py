@@ -3,30 +3,46 @@
 from pathlib import Path
 from typing import Any
 
+from denguecast.dataset import Dataset
 from denguecast.report.backtest_report import backtest_files
-from denguecast.report.bulletin import bulletin
+from denguecast.report.bulletin import Chapter, bulletin, written
+from denguecast.report.language import Language
+from denguecast.report.workbook import summary_workbook
 from denguecast.results import Results
 from denguecast.settings import Settings
 from denguecast.store.disk import replace_files, safe_name
-from denguecast.store.models import model_bytes
 from denguecast.store.runs import with_manifest
 from denguecast.store.schemas import BACKTEST_TABLES, RUN_TABLES
 from denguecast.store.tables import parquet_bytes
 from denguecast.store.workdir import Workdir
-from tasks.stage import announce, stage
+from tasks.stage import stage
 
 
 @stage
-def write_bulletin(results: Results, manifest: dict[str, Any], settings: Settings) -> dict[str, bytes]:
-    announce("Writing the bulletin")
-    return {"report.html": bulletin(results, manifest, settings)}
+def write_chapters(batch: list[Chapter], settings: Settings) -> list[dict[str, Any]]:
+    return [written(chapter, settings) for chapter in batch]
+
+
+@stage
+def write_bulletin(
+    batches: list[list[dict[str, Any]]],
+    results: Results,
+    dataset: Dataset,
+    manifest: dict[str, Any],
+    settings: Settings,
+) -> dict[str, bytes]:
+    locations = [location for batch in batches for location in batch]
+    return {
+        "report.html": bulletin(locations, results, dataset, manifest, settings),
+        "summary.xlsx": summary_workbook(results, dataset.skipped, Language(settings.report.language)),
+    }
 
 
 @stage
 def publish(folder: Workdir, results: Results, pages: dict[str, bytes], manifest: dict[str, Any]) -> str:
     tables = {f"{name}.parquet": parquet_bytes(name, results.tables.get(name)) for name in RUN_TABLES}
     names = {location: f"{safe_name(location)}.skops" for location in results.models}
-    models = {names[location]: model_bytes(location, model) for location, model in results.models.items()}
+    models = {names[location]: content for location, content in results.models.items()}
     files = with_manifest(tables | pages, manifest | {"models": names})
     return str(folder.publish(manifest["run_id"], files, models))
 

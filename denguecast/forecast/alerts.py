@@ -66,7 +66,7 @@ def klb_indicators(cases: Floats, settings: AlertSettings) -> dict[str, bool | N
     return {
         "is_klb_three_rises": bool(is_enough and (np.diff(month) > 0).all()) if has_month else None,
         "is_klb_doubled_week": bool(is_enough and cases[-1] >= 2 * cases[-2])
-        if np.isfinite(cases[-2])
+        if np.isfinite(cases[-2:]).all()
         else None,
         "is_klb_doubled_month": (
             bool(month.sum() > settings.min_cases and month.mean() >= 2 * np.nanmean(year))

@@ -1,28 +1,32 @@
 """Forecasting from every past week with the code of a live run, and scoring the result."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 
 from denguecast.dataset import Place
 from denguecast.errors import InputError
 from denguecast.forecast.alert_scores import alert_scores, outbreaks
-from denguecast.forecast.groups import Group, GroupForecast
+from denguecast.forecast.groups import Groups, Member
 from denguecast.forecast.scores import by_horizon
 from denguecast.forecast.tracks import Track, possible_origins
+from denguecast.forecast.walk import Sums, fitted, merged_sums, total_track, walk
 from denguecast.notes import Note, text
 from denguecast.results import Results, combined
 from denguecast.settings import ForecasterName, Settings
 
 
-def origin_weeks(place: Place, start: date) -> np.ndarray:
+def origins_since(start: date, place: Place) -> np.ndarray:
     origins = possible_origins(place)
-    return place.first_week + origins[place.week_starts[origins] >= np.datetime64(start)]
+    return origins[place.week_starts[origins] >= np.datetime64(start)]
 
 
 def check_start(places: list[Place], start: date) -> list[Note]:
     """Refuse a start that leaves nothing to score, and say where history delays it."""
-    if not any(len(origin_weeks(place, start)) > 1 for place in places):
+    if not any(len(origins_since(start, place)) > 1 for place in places):
         last = max(place.week_starts[-2] for place in places)
         raise InputError(
             f"--start {start}: no forecast could be scored, as that takes 52 weeks of cases before it "
@@ -40,11 +44,30 @@ def check_start(places: list[Place], start: date) -> list[Note]:
     ]
 
 
-def replay(group: Group, name: ForecasterName, start: date, settings: Settings) -> dict[str, Track]:
-    """One forecaster's track for each location."""
-    weeks = sorted({int(week) for place in group.places for week in origin_weeks(place, start)})
-    tracks = GroupForecast(group, name, settings).tracks(weeks, settings.forecast.paths)
-    return {location: track for location, track in tracks.items() if track.origins}
+@dataclass(frozen=True)
+class Replayed:
+    """One forecaster's tracks for a batch of locations, and their part of the totals."""
+
+    tracks: dict[str, Track]
+    sums: Sums
+
+
+def replay(members: Sequence[Member], name: ForecasterName, start: date, settings: Settings) -> Replayed:
+    sums, origins = Sums(), partial(origins_since, start)
+    tracks = {
+        member.place.name: walk(member, model, origins, settings.forecast.paths, sums, settings)
+        for member, model in fitted(members, name, settings)
+    }
+    return Replayed(tracks, sums)
+
+
+def all_tracks(
+    batches: Sequence[Replayed], name: ForecasterName, groups: Groups, settings: Settings
+) -> dict[str, Track]:
+    sums = merged_sums(batch.sums for batch in batches)
+    tracks = [track for batch in batches for track in batch.tracks.values()]
+    tracks += [total_track(total, name, sums, settings) for total in groups.totals]
+    return {track.place.name: track for track in tracks if track.origins}
 
 
 def judge(tracks: dict[ForecasterName, dict[str, Track]], settings: Settings) -> Results:

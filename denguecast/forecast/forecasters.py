@@ -10,7 +10,7 @@ from denguecast.dataset import Floats, Place
 from denguecast.forecast.features import OFFSET, log_level
 from denguecast.forecast.growth import learned_growth
 from denguecast.forecast.paths import HORIZONS, Forecaster, Paths, generator
-from denguecast.forecast.projection import biting_rates, hosts_now, project
+from denguecast.forecast.projection import along
 from denguecast.forecast.study import study_growth
 from denguecast.forecast.trailing import in_earlier_years, outcomes, window_mean
 from denguecast.forecast.uncertainty import calibrated, standard_paths
@@ -27,15 +27,26 @@ class SirUvForecaster:
     def fit(self, place: Place) -> Self:
         self.place = place
         self.outlook = calibrated(place, self.predict_growth(place))
+        self._shared: dict[tuple[int, int], tuple[Floats, Floats]] = {}
         return self
 
     def predict(self, origin: int, paths: int) -> Paths:
         seed, place = self.settings.forecast.seed, self.place
-        drawn = self.outlook.expected_cases(origin, standard_paths(seed, place.name, paths))
-        model, susceptible = hosts_now(place, origin, self.settings.transmission)
-        expected, dynamics = project(model, susceptible, drawn[:, 0], biting_rates(model, susceptible, drawn))
+        course = self.outlook.expected_cases(origin, standard_paths(seed, place.name, paths))
+        expected, dynamics = along(place, origin, course, self.settings.transmission)
         rng = generator(seed, place.name, place.first_week + origin)
         return Paths(self.outlook.counted(origin, expected, rng), expected, dynamics)
+
+    def shared(self, origin: int, paths: int) -> tuple[Floats, Floats]:
+        """What the locations of a pool have in common: its course of expected cases, and its reporting
+        noise.
+        """
+        if (origin, paths) not in self._shared:
+            seed, place = self.settings.forecast.seed, self.place
+            course = self.outlook.expected_cases(origin, standard_paths(seed, place.name, paths))
+            rng = generator(seed, place.name, place.first_week + origin)
+            self._shared[origin, paths] = course, self.outlook.reporting(origin, (paths, HORIZONS), rng)
+        return self._shared[origin, paths]
 
 
 class SeasonalForecaster:

@@ -1,125 +1,94 @@
-"""This week's forecast for a group of locations, with its alerts and its recent record."""
+"""This week's forecasts, with their alerts and their recent record."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from denguecast.dataset import CLIMATE_VARIABLES, Place
-from denguecast.forecast.alerts import LEVELS, klb_indicators, level_numbers, status_reason
+from denguecast.dataset import CLIMATE_VARIABLES, Floats, Place
 from denguecast.forecast.backtest import compared
-from denguecast.forecast.channel import endemic_channel
-from denguecast.forecast.groups import Group, GroupForecast
-from denguecast.forecast.paths import HORIZONS, QUANTILE_LEVELS, Paths, quantiles
-from denguecast.forecast.scenario import Baseline, what_if
+from denguecast.forecast.forecast_tables import forecast_tables
+from denguecast.forecast.groups import Groups, Member
+from denguecast.forecast.paths import HORIZONS, Paths
+from denguecast.forecast.projection import along
 from denguecast.forecast.scores import by_horizon
-from denguecast.forecast.tracks import Track
+from denguecast.forecast.tracks import Track, possible_origins
+from denguecast.forecast.walk import Sums, fitted, merged_sums, total_track, walk
 from denguecast.notes import Note, text
 from denguecast.results import Results, combined
 from denguecast.settings import Settings
 
 # The record shown in the bulletin is replayed on every run, so it uses fewer origins and paths.
 _RECORD_WEEKS, _RECORD_STEP, _RECORD_PATHS = 156, 3, 200
-_RANGE = np.array([0.05, 0.5, 0.95])
+_PLAIN = "sir_uv_no_climate"
 
 
-def last_week(place: Place) -> int:
-    return place.first_week + len(place.cases) - 1
+@dataclass(frozen=True)
+class Issued:
+    """A batch's results, and by forecaster its part of the totals: this week's, and the record's."""
+
+    results: Results
+    newest: dict[str, Sums]
+    record: dict[str, Sums]
 
 
-def issue(group: Group, settings: Settings) -> Results:
+def issue(members: Sequence[Member], settings: Settings) -> Issued:
     names = compared(["sir_uv", "sir_uv_no_climate"], settings)
-    forecasts = {name: GroupForecast(group, name, settings) for name in names}
-    newest = max(map(last_week, group.places))
-    weeks = range(newest - _RECORD_WEEKS, newest, _RECORD_STEP)
-    records = {name: forecast.tracks(weeks, _RECORD_PATHS) for name, forecast in forecasts.items()}
-    plain = forecasts["sir_uv_no_climate"].predict(newest, settings.forecast.paths)
-    without_climate = {place.name: paths for place, paths in plain}
+    newest: dict[str, Sums] = defaultdict(Sums)
+    record: dict[str, Sums] = defaultdict(Sums)
     parts = []
-    for place, paths in forecasts[names[0]].predict(newest, settings.forecast.paths):
-        tables = forecast_tables(place, paths, without_climate[place.name], settings)
-        tables["skill"] = by_horizon({name: record[place.name] for name, record in records.items()})
-        parts.append(Results(tables, lacks(place)))
+    for models in zip(*(fitted(members, name, settings) for name in names), strict=True):
+        paths: dict[str, Paths] = {}
+        tracks: dict[str, Track] = {}
+        for name, (member, model) in zip(names, models, strict=True):
+            place = member.place
+            tracks[name] = walk(member, model, _record_origins, _RECORD_PATHS, record[name], settings)
+            if name in (names[0], _PLAIN):
+                paths[name] = model.predict(len(place.cases) - 1, settings.forecast.paths)
+                newest[name].add(member.totals, place.last_week, _stacked(paths[name]))
+        parts.append(Results(notes=lacks(place)))
+        parts.append(_results(place, paths, tracks, settings))
+    return Issued(combined(parts), dict(newest), dict(record))
+
+
+def with_totals(batches: Sequence[Issued], groups: Groups, settings: Settings) -> Results:
+    """A total's every path is the sum of the same path of its parts."""
+    newest = {name: merged_sums(batch.newest[name] for batch in batches) for name in batches[0].newest}
+    record = {name: merged_sums(batch.record[name] for batch in batches) for name in batches[0].record}
+    parts = [Results(notes=groups.notes), *(batch.results for batch in batches)]
+    for total in groups.totals:
+        paths = {
+            name: _unstacked(total.place, next(sums.whole(total))[1], settings)
+            for name, sums in newest.items()
+        }
+        tracks = {name: total_track(total, name, sums, settings) for name, sums in record.items()}
+        parts.append(_results(total.place, paths, tracks, settings))
     return combined(parts)
 
 
-def forecast_tables(
-    place: Place, paths: Paths, without_climate: Paths, settings: Settings
-) -> dict[str, pd.DataFrame]:
-    channel, count = endemic_channel(place, settings.alerts), len(paths.cases)
-    track = Track.empty(place, channel).add(len(place.cases) - 1, paths.cases)
-    alerts, dynamics = track.alerts(settings.alerts), paths.dynamics
-    tables = {
-        "forecast": track.hubverse(),
-        "alerts": alerts,
-        "status": _status(place, paths, without_climate, alerts, settings),
-        "channel": channel.table(place),
-        "forecast_samples": track.weeks(count).assign(
-            sample=np.tile(np.arange(count, dtype=np.int32), HORIZONS),
-            cases=paths.cases.T.ravel().astype(np.float32),
-            biting_rate=dynamics.biting_rate.T.ravel().astype(np.float32) if dynamics else np.float32("nan"),
-        ),
-    }
-    if dynamics and dynamics.r_effective is not None:
-        tables["forecast_transmission"] = track.weeks(len(QUANTILE_LEVELS)).assign(
-            quantile=np.tile(QUANTILE_LEVELS, HORIZONS),
-            biting_rate=quantiles(dynamics.biting_rate).ravel(),
-            r_effective=quantiles(dynamics.r_effective).ravel(),
-        )
-        tables["forecast_state"] = pd.DataFrame(
-            {
-                "location": place.name,
-                "sample": np.arange(count),
-                "N_h": dynamics.people,
-                "S": dynamics.susceptible,
-                "I": dynamics.infected,
-                "is_depleting": dynamics.is_depleting,
-            }
-        )
-        if tables["status"].level[0] != "normal":
-            baseline = Baseline(place.name, paths.cases, dynamics, alerts.threshold.to_numpy())
-            tables["scenarios"] = what_if(baseline, settings.scenario, settings)
-    return tables
+def _record_origins(place: Place) -> np.ndarray:
+    origins = possible_origins(place)
+    age = len(place.cases) - 1 - origins
+    return origins[(age > 0) & (age <= _RECORD_WEEKS) & ((place.first_week + origins) % _RECORD_STEP == 0)]
 
 
-def _status(
-    place: Place, paths: Paths, without_climate: Paths, alerts: pd.DataFrame, settings: Settings
-) -> pd.DataFrame:
-    lead = settings.alerts.lead_weeks
-    chances = alerts.exceedance_probability.to_numpy()[:lead]
-    worst = alerts.iloc[int(np.nan_to_num(chances, nan=-1).argmax())]
-    row = {
-        "location": place.name,
-        "parent": place.parent,
-        "reference_date": worst.reference_date,
-        "cases": place.reported_cases[-1],
-        "level": LEVELS[level_numbers(chances, settings.alerts).max()],
-        "lead_weeks": lead,
-        **worst[["exceedance_probability", "threshold", "target_end_date"]],
-        "trend": _trend(place, paths),
-        "peak_horizon": int(np.median(paths.expected.argmax(axis=1))) + 1,
-        "climate_effect": _total(paths) / _total(without_climate) - 1,
-        **klb_indicators(place.reported_cases, settings.alerts),
-    }
-    summaries = {
-        "total_4_weeks": paths.cases[:, :4].sum(axis=1),
-        "total_12_weeks": paths.cases.sum(axis=1),
-        "peak_cases": paths.cases.max(axis=1),
-    }
-    for name, values in summaries.items():
-        row |= dict(zip((f"{name}_low", name, f"{name}_high"), quantiles(values, _RANGE), strict=True))
-    return pd.DataFrame([row | {"reason": str(status_reason(pd.Series(row)))}])
+def _results(place: Place, paths: dict[str, Paths], tracks: dict[str, Track], settings: Settings) -> Results:
+    tables = forecast_tables(place, paths[settings.forecast.forecaster], paths[_PLAIN], settings)
+    return Results(tables | {"skill": by_horizon(tracks)})
 
 
-def _total(paths: Paths) -> float:
-    return float(np.median(paths.expected.sum(axis=1))) + 1
+def _stacked(paths: Paths) -> Floats:
+    """Counts, today's infected and expected cases in one array that can be added up."""
+    infected = paths.dynamics.infected if paths.dynamics else np.full(len(paths.cases), np.nan)
+    return np.column_stack([paths.cases, infected, paths.expected])
 
 
-def _trend(place: Place, paths: Paths) -> str:
-    """Rising or falling if two paths in three have changed by a tenth in four weeks."""
-    now = paths.dynamics.infected if paths.dynamics else place.cases[-1]
-    change = (paths.expected[:, 3] + 1) / (now + 1)
-    if (change > 1.1).mean() >= 2 / 3:
-        return "rising"
-    return "falling" if (change < 1 / 1.1).mean() >= 2 / 3 else "steady"
+def _unstacked(place: Place, stacked: Floats, settings: Settings) -> Paths:
+    cases, course = stacked[:, :HORIZONS], stacked[:, HORIZONS:]
+    if np.isnan(course).any():
+        return Paths(cases, course[:, 1:])
+    return Paths(cases, course[:, 1:], along(place, len(place.cases) - 1, course, settings.transmission)[1])
 
 
 def lacks(place: Place) -> list[Note]:

@@ -15,7 +15,8 @@ _FASTEST_GROWTH = 2.0  # Sevenfold in a week.
 
 def hosts_now(place: Place, origin: int, rates: TransmissionSettings) -> tuple[SirUv, float]:
     """The model and today's susceptibles, from the cases so far."""
-    cases = bridged(place.cases[: origin + 1])
+    so_far = place.cases[: origin + 1]
+    cases = bridged(so_far) if np.isfinite(so_far).any() else np.zeros(1)
     infections = (rates.gamma_h + rates.mu_h) * cases + np.diff(cases, prepend=cases[0])
     model, susceptible = hosts(cases, infections, 1, place.population, rates)
     return model, float(min(susceptible[-1], model.people))
@@ -48,3 +49,9 @@ def project(
     left, cases, _ = np.transpose(weeks, (1, 2, 0))
     r_effective = model.r_effective(biting_rate, left)
     return cases, Dynamics(model.people, model.is_depleting, susceptible, infected, biting_rate, r_effective)
+
+
+def along(place: Place, origin: int, course: Floats, rates: TransmissionSettings) -> tuple[Floats, Dynamics]:
+    """Run SIR-UV with the B that, in today's state, would give each course of expected cases."""
+    model, susceptible = hosts_now(place, origin, rates)
+    return project(model, susceptible, course[:, 0], biting_rates(model, susceptible, course))

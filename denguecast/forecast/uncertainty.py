@@ -57,13 +57,14 @@ class Outlook:
         below = (1 + knee) * np.exp(np.minimum(change - knee, 0) / (1 + knee))
         return typical * np.maximum(np.where(change > knee, 1 + change, below), 1e-3)
 
+    def reporting(self, origin: int, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+        """Factors with a mean of 1 by which a week's reports run high or low."""
+        dispersion = _REPORTING * self.variance[origin, 0]
+        return rng.gamma(1 / dispersion, dispersion, shape)
+
     def counted(self, origin: int, expected: Floats, rng: np.random.Generator) -> Floats:
-        return negative_binomial(expected, _REPORTING * self.variance[origin, 0], rng)
-
-
-def negative_binomial(mean: Floats, dispersion: Floats | float, rng: np.random.Generator) -> Floats:
-    """Counts with variance mean + dispersion x mean²."""
-    return rng.poisson(mean * rng.gamma(1 / dispersion, dispersion, mean.shape)).astype(float)
+        """Negative binomial counts."""
+        return rng.poisson(expected * self.reporting(origin, expected.shape, rng)).astype(float)
 
 
 def calibrated(place: Place, predicted: Floats) -> Outlook:
@@ -94,14 +95,14 @@ def excess_variance(errors: Floats, counting: Floats) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def standard_paths(seed: int, name: str, paths: int) -> Floats:
+def standard_paths(seed: int, name: str, paths: int, common: float = 1) -> Floats:
     """Errors of unit scale for the origin and 12 horizons. Errors in growth persist, and add up.
 
-    Half of the variance is common to all locations, so that sums of them are not too narrow. Each
+    By default half of the variance is common to all locations, so that sums of them are not too narrow. Each
     column is then set to exact quantiles, which takes the sampling noise out of the intervals.
     """
     shape = (paths, HORIZONS + 1)
-    shocks = generator(seed, "").normal(size=shape) + generator(seed, f"/{name}").normal(size=shape)
+    shocks = common * generator(seed, "").normal(size=shape) + generator(seed, f"/{name}").normal(size=shape)
     for week in range(2, HORIZONS + 1):
         shocks[:, week] = 0.5 * shocks[:, week - 1] + 0.87 * shocks[:, week]
     ranks = np.cumsum(shocks, axis=1).argsort(axis=0).argsort(axis=0)

@@ -1,26 +1,74 @@
 """The bulletin: one HTML file that needs no network."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from denguecast.notes import merged
+from denguecast.dataset import Dataset
+from denguecast.forecast.alerts import LEVELS, ranked
+from denguecast.notes import Note, merged
 from denguecast.report.drawing import Tables
 from denguecast.report.forecast_figures import fan_chart, transmission_chart
 from denguecast.report.language import Language
+from denguecast.report.map import map_shapes
 from denguecast.report.method_figures import method_pictures
-from denguecast.report.outlook import outlook
+from denguecast.report.outlook import level_name, outlook
 from denguecast.report.pages import by_location, render
 from denguecast.report.scores import protocol_meanings, score_headings, score_rows
 from denguecast.results import Results
 from denguecast.settings import Settings
 
+_FOR_EVERY_CHAPTER = (
+    "status",
+    "alerts",
+    "forecast",
+    "channel",
+    "skill",
+    "scenarios",
+    "nowcast",
+    "issued_scores",
+    "metrics",
+)
+_FOR_THE_METHOD = ("weekly", "biting_rate", "simulation", "held_out", "importance", "forecast_transmission")
 
-def section(name: str, tables: Tables, settings: Settings, t: Language) -> dict[str, Any]:
+
+@dataclass(frozen=True)
+class Chapter:
+    """What one location's part of the bulletin is made from."""
+
+    name: str
+    tables: Tables
+    warnings: list[Note]
+
+
+def chapters(results: Results, settings: Settings) -> list[Chapter]:
+    """Totals first, then the most urgent. Only the first few get the method's figures, which are large."""
+    tables, status = results.tables, ranked(results.tables["status"])
+    illustrated = status.location[~status.is_total].head(settings.report.method_figures)
+    chosen = {name: tables[name] for name in _FOR_EVERY_CHAPTER if name in tables}
+    chosen |= {
+        name: tables[name][tables[name].location.isin(illustrated)]
+        for name in _FOR_THE_METHOD
+        if name in tables
+    }
+    split, warnings = by_location(chosen), [note for note in results.notes if note.kind == "warning"]
+    return [
+        Chapter(name, split[name], [note for note in warnings if note.location == name])
+        for name in [*status.location[status.is_total], *status.location[~status.is_total]]
+    ]
+
+
+def written(chapter: Chapter, settings: Settings) -> dict[str, Any]:
+    """The chapter's words and pictures."""
+    t, tables = Language(settings.report.language), chapter.tables
     pictures = [transmission_chart(tables, t)] if "forecast_transmission" in tables else []
     return outlook(tables, settings.forecast.forecaster, t) | {
-        "name": name,
+        "name": chapter.name,
+        "title": t("Whole area") if chapter.name == "all" else chapter.name,
+        "warnings": [t.say(note.text) for note in chapter.warnings],
         "fan": fan_chart(tables, t),
-        "scores": score_rows(tables["metrics"], t),
-        "pictures": pictures + method_pictures(tables, t),
+        "scores": score_rows(tables["metrics"], t) if "metrics" in tables else [],
+        "pictures": pictures + method_pictures(tables, t) if "biting_rate" in tables else [],
     }
 
 
@@ -36,19 +84,23 @@ def _revisions(tables: Tables, t: Language) -> list[list[str]]:
     ]
 
 
-def bulletin(results: Results, manifest: dict[str, Any], settings: Settings) -> bytes:
-    t = Language()
-    locations = [
-        section(name, own, settings, t)
-        for name, own in by_location(results.tables).items()
-        if "status" in own
-    ]
+def bulletin(
+    locations: Sequence[dict[str, Any]],
+    results: Results,
+    dataset: Dataset,
+    manifest: dict[str, Any],
+    settings: Settings,
+) -> bytes:
+    t = Language(settings.report.language)
+    levels = [location["level"] for location in locations if not location["is_total"]]
     return render(
         "bulletin.html",
         t,
         run=manifest,
         alerts=settings.alerts,
         locations=locations,
+        tally=[(level, level_name(level, t), levels.count(level)) for level in reversed(LEVELS)],
+        map=map_shapes(dataset.outlines, locations) if dataset.outlines else None,
         revisions=_revisions(results.tables, t),
         notes=merged(results.notes),
         score_headings=score_headings(t),

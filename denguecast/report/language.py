@@ -1,21 +1,47 @@
-"""Putting sentences, numbers and dates into the reader's language."""
+"""Putting sentences, numbers and dates into the reader's language.
 
+English templates are the keys. `indonesian.json` has a translation of each, which a test checks.
+"""
+
+import json
 import math
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
+from pathlib import Path
+from string import Formatter
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from denguecast.notes import Note, Text
 
+_MONTHS = {
+    "en": "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec",
+    "id": "Jan Feb Mar Apr Mei Jun Jul Agu Sep Okt Nov Des",
+}
+
+
+@cache
+def indonesian() -> dict[str, str]:
+    return json.loads(Path(__file__).with_name("indonesian.json").read_bytes())
+
 
 @dataclass(frozen=True)
-class Language:
+class Language(Formatter):
     code: str = "en"
 
     def __call__(self, template: str, /, **values: object) -> str:
-        return template.format(**{k: self.day(v) if isinstance(v, date) else v for k, v in values.items()})
+        return self.vformat(
+            indonesian().get(template, template) if self.code == "id" else template, (), values
+        )
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, date | np.datetime64):
+            return self.day(value)
+        shown = format(value, format_spec)
+        return shown.translate(str.maketrans(",.", ".,")) if self.code == "id" and format_spec else shown
 
     def say(self, sentence: Text | Note) -> str:
         if isinstance(sentence, Note):
@@ -23,10 +49,10 @@ class Language:
         return self(sentence.template, **sentence.values)
 
     def number(self, value: float | None, decimals: int = 0) -> str:
-        if value is None or not math.isfinite(value):
-            return "–"
-        return f"{value:,.{decimals}f}"
+        return (
+            "–" if value is None or not math.isfinite(value) else self.format_field(value, f",.{decimals}f")
+        )
 
     def day(self, value: Any) -> str:
         day = pd.Timestamp(value)
-        return f"{day.day} {day:%b} {day.year}"
+        return f"{day.day} {_MONTHS[self.code].split()[day.month - 1]} {day.year}"

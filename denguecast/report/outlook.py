@@ -41,12 +41,16 @@ def outlook(tables: Tables, forecaster: str, t: Language) -> dict[str, Any]:
 
     quantiles = by_level(tables["forecast"])
     return {
+        "is_total": bool(status.is_total),
+        "heat": [
+            (week.level, t.number(100 * week.exceedance_probability))
+            for week in tables["alerts"].itertuples()
+        ],
         "level": status.level,
         "level_name": level_name(status.level, t),
         "trend": trend_name(status.trend, t),
         "chance": chance(status.exceedance_probability),
         "reason": t.say(status_reason(status)),
-        "cases": t.number(status.cases),
         "facts": [
             (t("Week ending {day}", day=status.reference_date.date()), t.number(status.cases)),
             (t("Next 4 weeks"), ranged("total_4_weeks")),

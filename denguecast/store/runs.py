@@ -90,7 +90,11 @@ def staleness(dataset: Dataset, settings: Settings, as_of: date | None) -> list[
         place.name for place in dataset.places if (cutoff - pd.Timestamp(place.last_day).date()).days >= 7
     ]:
         notes.append(
-            Note("stale", text("The newest week is not reported; the forecast starts earlier."), some(behind))
+            Note(
+                "stale",
+                text("The newest week is not reported; the forecast rests on earlier weeks."),
+                some(behind),
+            )
         )
     return notes
 

@@ -67,7 +67,7 @@ _RUN = {
         (NUMBER, "total_4_weeks total_4_weeks_low total_4_weeks_high"),
         (NUMBER, "total_12_weeks total_12_weeks_low total_12_weeks_high"),
         (NUMBER, "peak_cases peak_cases_low peak_cases_high"),
-        (FLAG, "is_klb_three_rises is_klb_doubled_week is_klb_doubled_month"),
+        (FLAG, "is_klb_three_rises is_klb_doubled_week is_klb_doubled_month is_total"),
     ),
     "skill": _SCORES,
     "scenarios": _schema(

@@ -26,6 +26,7 @@ def run(request: Request) -> int:
     _summarise(published)
     status = say_caveats(published.manifest)
     say(f"\nBulletin: {request.folder.latest / 'report.html'}", "bold")
+    say(f"Excel:    {request.folder.latest / 'summary.xlsx'}")
     say(f"Tables:   {request.folder.latest}")
     say(f"Models:   {request.folder.models / published.manifest['run_id']}")
     return status
@@ -46,5 +47,8 @@ def _summarise(published: Run) -> None:
     for row in status.head(8).itertuples():
         console().print(f"{row.location}: {row.level.upper()}, {row.trend}. {row.reason}")
     if len(status) > 8:
-        say("In all: " + ", ".join(f"{n} {level}" for level, n in status.level.value_counts().items()))
+        say(
+            "In all: "
+            + ", ".join(f"{n} {level}" for level, n in status.level[~status.is_total].value_counts().items())
+        )
     say()

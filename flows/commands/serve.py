@@ -54,7 +54,7 @@ def _absolute(request: Request) -> Request:
     """Scheduled runs start in a folder of Prefect's choosing."""
     paths: dict[str, Any] = {
         name: str(Path(path).resolve())
-        for name in ("workdir", "cases", "climate", "config", "population")
+        for name in ("workdir", "cases", "climate", "config", "geojson", "population")
         if (path := getattr(request, name)) and (name != "population" or Path(path).exists())
     }
     return replace(request, **paths)

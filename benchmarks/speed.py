@@ -1,0 +1,106 @@
+"""The time and memory of `denguecast run`, as ratios measured in one go.
+
+The one argument is a folder with `cases_province.csv`, `cases_kecamatan.csv` and `bmkg_kemayoran/`.
+The larger inputs are simulated.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+from timing import DENGUECAST, measure, report
+
+EMPTY_FLOW = "from prefect import flow\nflow(name='empty')(lambda: None)()"
+
+
+def simulated(locations: int, weeks: int, has_own_climate: bool) -> pd.DataFrame:
+    """Seasonal counts of very different sizes, in provinces of about 15 locations."""
+    rng, phase = np.random.default_rng(0), 2 * np.pi * np.arange(weeks) / 52.18
+    parts = []
+    for number in range(locations):
+        drift = np.convolve(rng.normal(0, 0.07, weeks + 29), np.ones(30), "valid")
+        part = {
+            "location": f"simulated {number}",
+            "parent": f"simulated province {number // 15}",
+            "week_start": pd.date_range(end="2024-12-22", periods=weeks, freq="7D"),
+            "cases": rng.poisson(rng.lognormal(2, 1.2) * np.exp(0.8 * np.sin(phase - 1) + drift)),
+        }
+        climate = {
+            "rainfall_mm": rng.gamma(4, 10 * (1.2 + np.sin(phase))).round(1),
+            "temperature_c": (28 - np.cos(phase) + rng.normal(0, 0.4, weeks)).round(1),
+            "humidity_pct": (76 + 5 * np.sin(phase) + rng.normal(0, 2, weeks)).round(1),
+        }
+        parts.append(pd.DataFrame(part | climate if has_own_climate else part))
+    return pd.concat(parts)
+
+
+def simulated_stations(folder: Path, stations: int) -> Path:
+    """A workbook a month for ten years, in BMKG's layout."""
+    folder.mkdir()
+    rng = np.random.default_rng(0)
+    for station in range(stations):
+        for month in pd.period_range("2015-01", "2024-12", freq="M"):
+            with xlsxwriter.Workbook(folder / f"{station}-{month}.xlsx") as book:
+                sheet = book.add_worksheet()
+                sheet.write_row(0, 1, ["ID WMO", f":  {station}"])
+                sheet.write_row(7, 0, ["TANGGAL", "TAVG", "RH_AVG", "RR"])
+                for row, day in enumerate(pd.date_range(month.start_time, month.end_time), 8):
+                    sheet.write_row(
+                        row, 0, [f"{day:%d-%m-%Y}", rng.normal(28), rng.normal(76, 4), rng.exponential(6)]
+                    )
+    return folder
+
+
+def main(jakarta: Path, scratch: Path) -> None:
+    # Prefect keeps its database between flows, so the fair reference is its second, quicker start.
+    prefect = {
+        "PREFECT_HOME": str(scratch / "prefect"),
+        "DO_NOT_TRACK": "1",
+        "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    }
+    prefect["PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS"] = "180"
+    empty = min(measure(sys.executable, "-c", EMPTY_FLOW, environment=prefect)[0] for _ in range(2))
+    print(f"empty flow: {empty:.1f} s")
+
+    def run(name: str, cases: Path | pd.DataFrame, *more: object) -> tuple[float, float]:
+        if isinstance(cases, pd.DataFrame):
+            cases.to_csv(scratch / f"{name}.csv", index=False)
+            cases = scratch / f"{name}.csv"
+        seconds, megabytes = measure(
+            DENGUECAST, "run", "--workdir", scratch / name, "--cases", cases, *more, environment=prefect
+        )
+        print(f"{name}: {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
+        return seconds, megabytes
+
+    station, province = ("--climate", jakarta / "bmkg_kemayoran"), jakarta / "cases_province.csv"
+    report(
+        "province / empty flow", run("province", province, *station, "--population", 10_600_000)[0] / empty, 2
+    )
+    districts = run("districts", jakarta / "cases_kecamatan.csv", *station)[0]
+    report("44 districts / empty flow", districts / empty, 6)
+    report(
+        "their report.html",
+        (scratch / "districts/data/processed/latest/report.html").stat().st_size / 1e6,
+        5,
+        " MB",
+    )
+    for name, more in (("one station", station), ("own climate", ())):
+        seconds, megabytes = run(name, simulated(514, 522, not more), *more)
+        report(f"514 locations, {name} / 44 districts", seconds / districts, 13)
+        report("their largest process", megabytes / 1024, 2, " GB")
+    weeks = [run(f"{n} weeks", simulated(1, n, True)) for n in (400, 4000)]
+    files = [
+        run(f"{120 * n} files", province, "--climate", simulated_stations(scratch / f"bmkg{n}", n))
+        for n in (1, 10)
+    ]
+    for name, (small, large) in (("weeks", weeks), ("climate files", files)):
+        report(f"ten times the {name}: time", large[0] / small[0], 15)
+        report(f"ten times the {name}: memory", large[1] / small[1], 15)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(sys.argv[1]), Path(folder))

@@ -1,0 +1,96 @@
+"""One location's sample paths as the tables that a run publishes."""
+
+import numpy as np
+import pandas as pd
+
+from denguecast.dataset import Place
+from denguecast.forecast.alerts import LEVELS, klb_indicators, level_numbers, status_reason
+from denguecast.forecast.channel import endemic_channel
+from denguecast.forecast.paths import HORIZONS, QUANTILE_LEVELS, Paths, quantiles
+from denguecast.forecast.scenario import Baseline, what_if
+from denguecast.forecast.tracks import Track
+from denguecast.settings import Settings
+
+_RANGE = np.array([0.05, 0.5, 0.95])
+
+
+def forecast_tables(
+    place: Place, paths: Paths, without_climate: Paths, settings: Settings
+) -> dict[str, pd.DataFrame]:
+    channel, count = endemic_channel(place, settings.alerts), len(paths.cases)
+    track = Track.empty(place, channel).add(len(place.cases) - 1, paths.cases)
+    alerts, dynamics = track.alerts(settings.alerts), paths.dynamics
+    tables = {
+        "forecast": track.hubverse(),
+        "alerts": alerts,
+        "status": _status(place, paths, without_climate, alerts, settings),
+        "channel": channel.table(place),
+        "forecast_samples": track.weeks(count).assign(
+            sample=np.tile(np.arange(count, dtype=np.int32), HORIZONS),
+            cases=paths.cases.T.ravel().astype(np.float32),
+            biting_rate=dynamics.biting_rate.T.ravel().astype(np.float32) if dynamics else np.float32("nan"),
+        ),
+    }
+    if dynamics and dynamics.r_effective is not None:
+        tables["forecast_transmission"] = track.weeks(len(QUANTILE_LEVELS)).assign(
+            quantile=np.tile(QUANTILE_LEVELS, HORIZONS),
+            biting_rate=quantiles(dynamics.biting_rate).ravel(),
+            r_effective=quantiles(dynamics.r_effective).ravel(),
+        )
+        tables["forecast_state"] = pd.DataFrame(
+            {
+                "location": place.name,
+                "sample": np.arange(count),
+                "N_h": dynamics.people,
+                "S": dynamics.susceptible,
+                "I": dynamics.infected,
+                "is_depleting": dynamics.is_depleting,
+            }
+        )
+        if tables["status"].level[0] != "normal":
+            baseline = Baseline(place.name, paths.cases, dynamics, alerts.threshold.to_numpy())
+            tables["scenarios"] = what_if(baseline, settings.scenario, settings)
+    return tables
+
+
+def _status(
+    place: Place, paths: Paths, without_climate: Paths, alerts: pd.DataFrame, settings: Settings
+) -> pd.DataFrame:
+    lead = settings.alerts.lead_weeks
+    chances = alerts.exceedance_probability.to_numpy()[:lead]
+    worst = alerts.iloc[int(np.nan_to_num(chances, nan=-1).argmax())]
+    row = {
+        "location": place.name,
+        "parent": place.parent,
+        "is_total": place.is_total,
+        "reference_date": worst.reference_date,
+        "cases": place.reported_cases[-1],
+        "level": LEVELS[level_numbers(chances, settings.alerts).max()],
+        "lead_weeks": lead,
+        **worst[["exceedance_probability", "threshold", "target_end_date"]],
+        "trend": _trend(place, paths),
+        "peak_horizon": int(np.median(paths.expected.argmax(axis=1))) + 1,
+        "climate_effect": _total(paths) / _total(without_climate) - 1,
+        **klb_indicators(place.reported_cases, settings.alerts),
+    }
+    summaries = {
+        "total_4_weeks": paths.cases[:, :4].sum(axis=1),
+        "total_12_weeks": paths.cases.sum(axis=1),
+        "peak_cases": paths.cases.max(axis=1),
+    }
+    for name, values in summaries.items():
+        row |= dict(zip((f"{name}_low", name, f"{name}_high"), quantiles(values, _RANGE), strict=True))
+    return pd.DataFrame([row | {"reason": str(status_reason(pd.Series(row)))}])
+
+
+def _total(paths: Paths) -> float:
+    return float(np.median(paths.expected.sum(axis=1))) + 1
+
+
+def _trend(place: Place, paths: Paths) -> str:
+    """Rising or falling if two paths in three have changed by a tenth in four weeks."""
+    now = paths.dynamics.infected if paths.dynamics else place.cases[-1]
+    change = (paths.expected[:, 3] + 1) / (now + 1)
+    if (change > 1.1).mean() >= 2 / 3:
+        return "rising"
+    return "falling" if (change < 1 / 1.1).mean() >= 2 / 3 else "steady"

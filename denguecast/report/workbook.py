@@ -1,0 +1,83 @@
+"""The forecast as an Excel workbook, for those who do not read parquet."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from xlsxwriter import Workbook
+
+from denguecast.forecast.alerts import ranked, status_reason
+from denguecast.notes import merged
+from denguecast.report.language import Language
+from denguecast.report.outlook import level_name, trend_name
+from denguecast.results import Results
+
+# Heading, width, number format, values.
+Column = tuple[str, int, str, Sequence[Any]]
+_COUNT, _SHARE, _DATE = "#,##0", "0%", "yyyy-mm-dd"
+
+
+def summary_workbook(results: Results, skipped: dict[str, str], t: Language) -> bytes:
+    status, forecast = ranked(results.tables["status"]), results.tables["forecast"]
+    weeks = results.tables["alerts"]
+    quantile = {level: forecast.value[forecast.output_type_id == level] for level in (0.05, 0.5, 0.95)}
+    notes = [t.say(note) for note in merged(results.notes)]
+    sheets: dict[str, list[Column]] = {
+        t("Summary"): [
+            (t("Location"), 28, "@", status.location),
+            (t("Level"), 14, "@", [level_name(level, t) for level in status.level]),
+            (t("Trend"), 18, "@", [trend_name(trend, t) for trend in status.trend]),
+            (t("Chance"), 10, _SHARE, status.exceedance_probability),
+            (t("Week ending"), 13, _DATE, status.reference_date),
+            (t("Reported"), 11, _COUNT, status.cases),
+            (t("Next 4 weeks"), 13, _COUNT, status.total_4_weeks),
+            (t("Next 12 weeks"), 13, _COUNT, status.total_12_weeks),
+            (
+                t("Total of other rows"),
+                12,
+                "@",
+                [t("yes") if is_total else "" for is_total in status.is_total],
+            ),
+            (t("Reason"), 110, "@", [t.say(status_reason(row)) for row in status.itertuples()]),
+        ],
+        t("Week by week"): [
+            (t("Location"), 28, "@", weeks.location),
+            (t("Week ending"), 13, _DATE, weeks.target_end_date),
+            (t("Forecast"), 11, _COUNT, quantile[0.5]),
+            (t("90% range, from"), 13, _COUNT, quantile[0.05]),
+            (t("90% range, to"), 13, _COUNT, quantile[0.95]),
+            (t("Threshold"), 11, _COUNT, weeks.threshold // 1),
+            (t("Chance"), 10, _SHARE, weeks.exceedance_probability),
+            (t("Level"), 14, "@", [level_name(level, t) for level in weeks.level]),
+        ],
+        t("Notes on the data"): [
+            (
+                t("Notes on the data"),
+                160,
+                "@",
+                [f"{name}: {t('Skipped: {why}', why=why)}" for name, why in skipped.items()] + notes,
+            )
+        ],
+    }
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        for name, columns in sheets.items():
+            _write_sheet(book, name, columns)
+    return content.getvalue()
+
+
+def _write_sheet(book: Workbook, name: str, columns: list[Column]) -> None:
+    sheet = book.add_worksheet(name)
+    bold = book.add_format({"bold": True, "bottom": 1, "text_wrap": True})
+    for column, (heading, width, pattern, values) in enumerate(columns):
+        look = book.add_format({"num_format": pattern})
+        sheet.set_column(column, column, width)
+        sheet.write_string(0, column, heading, bold)
+        for row, value in enumerate(values, 1):
+            if isinstance(value, str):
+                sheet.write_string(row, column, value, look)  # Never a formula or a link.
+            elif not pd.isna(value):
+                sheet.write(row, column, value, look)
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(columns[0][3]), len(columns) - 1)

@@ -1,0 +1,98 @@
+"""Spreading batches of locations over this machine's cores, or over Dask workers."""
+
+import math
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from prefect import Task, unmapped
+from prefect.task_runners import ProcessPoolTaskRunner
+
+from denguecast.errors import InputError
+from denguecast.settings import ParallelSettings
+
+T = TypeVar("T")
+_LEAST_BATCH, _MOST_BATCHES = 6, 32
+
+
+def in_batches(items: Sequence[T]) -> list[list[T]]:
+    """Few enough to bound Prefect's overhead. The cut ignores the machine, so every machine sums alike."""
+    size = max(_LEAST_BATCH, math.ceil(len(items) / _MOST_BATCHES))
+    return [list(items[start : start + size]) for start in range(0, len(items), size)]
+
+
+@dataclass(frozen=True)
+class Workers:
+    """With no runner, tasks run in this process."""
+
+    runner: Any = None
+
+    def map(
+        self,
+        task: Task[..., T],
+        batches: Sequence[Any],
+        on_done: Callable[[], None] = lambda: None,
+        **same: Any,
+    ) -> list[T]:
+        """The task's result for each batch, in order. Its first parameter must be called `batch`."""
+        if self.runner is None:
+            results = (task(batch, **same) for batch in batches)
+        else:
+            futures = self.runner.map(
+                task, {"batch": batches} | {name: unmapped(value) for name, value in same.items()}
+            )
+            results = (future.result() for future in futures)
+        finished = []
+        for result in results:
+            finished.append(result)
+            on_done()
+        return finished
+
+
+@contextmanager
+def workers(settings: ParallelSettings, locations: int) -> Iterator[Workers]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    count = min(settings.workers or cores, len(in_batches(range(locations))))
+    if settings.dask_scheduler:
+        with _dask_runner(settings.dask_scheduler) as runner:
+            yield Workers(runner)
+    elif count > 1:
+        with ProcessPoolTaskRunner(max_workers=count, initializer=_end_with_parent) as runner:
+            yield Workers(runner)
+    else:
+        yield Workers()
+
+
+def _dask_runner(address: str) -> Any:
+    try:
+        from distributed import Client
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise InputError(
+            "A Dask scheduler needs the `dask` extra. In the checkout: pip install '.[dask]'"
+        ) from None
+    try:
+        with Client(address, timeout=10, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=120)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler with a worker answers at {address}. Start them, or correct the address."
+        ) from None
+    return DaskTaskRunner(address=address)
+
+
+def _end_with_parent() -> None:
+    """A worker must not linger when the run is killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, lambda *_: os._exit(1))
+    threading.Thread(target=watch, daemon=True).start()
