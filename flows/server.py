@@ -60,9 +60,9 @@ def _reachable(url: str) -> str:
 @contextmanager
 def _connected(process: subprocess.Popen[bytes], log: IO[bytes], port: int) -> Iterator[str]:
     import httpx
+    from prefect.context import refresh_global_settings_context
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
-    from prefect.settings import PREFECT_API_URL, temporary_settings
 
     assert process.stdout
     listening = process.stdout.readline().decode().strip()
@@ -80,13 +80,15 @@ def _connected(process: subprocess.Popen[bytes], log: IO[bytes], port: int) -> I
             break
         except httpx.HTTPError:
             time.sleep(0.1)
-    with temporary_settings({PREFECT_API_URL: url}):
-        try:
-            # Worker processes read this. Without it each would start a server, and leave it running.
-            os.environ["PREFECT_API_URL"] = url
-            yield url
-        finally:
-            # Send what is queued while the server is there, or the exit waits for it in vain.
-            APILogWorker.drain_all(timeout=10)
-            EventsWorker.drain_all(timeout=10)
-            os.environ.pop("PREFECT_API_URL", None)
+    # Set for the whole process and its children: a thread or worker that found no server named would
+    # start one of its own, and leave it running.
+    os.environ["PREFECT_API_URL"] = url
+    refresh_global_settings_context()
+    try:
+        yield url
+    finally:
+        # Send what is queued while the server is there, or the exit waits for it in vain.
+        APILogWorker.drain_all(timeout=10)
+        EventsWorker.drain_all(timeout=10)
+        del os.environ["PREFECT_API_URL"]
+        refresh_global_settings_context()

@@ -53,3 +53,15 @@ def counts(dataset):
 
 def said(result):
     return "\n".join(str(note) for note in result.notes)
+
+
+def districts(count, weeks):
+    """Cases for small districts D0, D1, ... that share one epidemic, and their one station's climate."""
+    whole, rng = weekly_frame(weeks, 1000), np.random.default_rng(0)
+    parts = [
+        whole[["week_start"]].assign(
+            location=f"D{n}", cases=rng.poisson(whole.cases * 0.002 * (n + 1)).astype(float)
+        )
+        for n in range(count)
+    ]
+    return pd.concat(parts, ignore_index=True), whole.drop(columns="cases")

@@ -39,12 +39,13 @@ def project(
 ) -> tuple[Floats, Dynamics]:
     """I at the end of each week, with B constant within the week."""
     state: State = [np.full(len(infected), susceptible), infected, np.zeros(len(infected))]
-    steps = model.steps_per_week(0)
+    # B is constant within a week and the reduced system has no fast mosquitoes, so half the steps do.
+    steps = model.steps_per_week(0) // 2
     weeks = []
     for week in range(HORIZONS):
         for _ in range(steps):
             state = runge_kutta(model.reduced, state, 1 / steps, [biting_rate[:, week]] * 3)
-            state = [np.clip(value, 1e-9, model.people) for value in state]
+            state = [np.minimum(np.maximum(value, 1e-9), model.people) for value in state]
         weeks.append(state)
     left, cases, _ = np.transpose(weeks, (1, 2, 0))
     r_effective = model.r_effective(biting_rate, left)

@@ -58,13 +58,13 @@ def intervened(
     # Today's mosquitoes are those that would keep today's cases steady.
     vectors = full.steady_vectors(full.biting_rate(full.removal * infected, infected, hosts[0]), infected)
     state: State = [*hosts, vectors, *hosts, full.mosquitoes - vectors, vectors]
-    steps, ratios = 2 * full.steps_per_week(0, plan.fogging), []
+    steps, ratios = full.steps_per_week(0, plan.fogging), []
     for week in range(HORIZONS):
         is_on = plan.start_week <= week + 1 < plan.start_week + plan.weeks
         inputs = dynamics.biting_rate[:, week], plan.alpha * is_on, plan.fogging * is_on
         for _ in range(steps):
             state = runge_kutta(derivatives, state, 1 / steps, [inputs] * 3)
-            state = [np.clip(value, 1e-12, full.people + full.mosquitoes) for value in state]
+            state = [np.minimum(np.maximum(value, 1e-12), full.people + full.mosquitoes) for value in state]
         ratios.append(state[5] / state[1])
     return baseline.cases * np.round(ratios, 9).T
 

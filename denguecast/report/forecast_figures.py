@@ -34,6 +34,9 @@ def by_level(forecast: pd.DataFrame) -> pd.DataFrame:
 
 def fan_chart(tables: Tables, t: Language) -> Picture:
     figure, (panel,) = panels(height=3.1)
+    # Every location has this chart, and fixed margins halve the time to draw it.
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(left=0.125, right=0.95, bottom=0.09, top=0.91)
     draw_channel(panel, tables["channel"].tail(_SHOWN_WEEKS + 12), t)
     if "nowcast" in tables:
         weeks = tables["nowcast"]

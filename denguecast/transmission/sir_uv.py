@@ -11,6 +11,7 @@ Every function takes plain numbers or arrays of paths alike.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -32,15 +33,15 @@ class SirUv:
     people: float
     is_depleting: bool = True
 
-    @property
+    @cached_property
     def mosquitoes(self) -> float:
         return self.rates.mosquitoes_per_person * self.people
 
-    @property
+    @cached_property
     def removal(self) -> float:
         return self.rates.gamma_h + self.rates.mu_h
 
-    @property
+    @cached_property
     def transmissibility(self) -> float:
         return (1 - self.rates.alpha) * self.rates.beta_vh
 
@@ -68,9 +69,10 @@ class SirUv:
     def _hosts(self, state: State, biting_rate: Value, vectors: Value) -> tuple[Value, ...]:
         susceptible, infected, recovered = state[:3]
         rates = self.rates
-        infections = biting_rate * self.transmissibility * vectors * susceptible / self.people
+        # Constants are grouped first: this runs on arrays, millions of times.
+        infections = self.transmissibility / self.people * biting_rate * vectors * susceptible
         return (
-            (rates.mu_h * (self.people - susceptible) - infections) * self.is_depleting,
+            rates.mu_h * (self.people - susceptible) - infections if self.is_depleting else 0.0,
             infections - self.removal * infected,
             rates.gamma_h * infected - rates.mu_h * recovered,
         )

@@ -1,0 +1,83 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from denguecast import InputError, Settings, make_forecast, read_inputs, run_backtest
+from denguecast.forecast.groups import form_groups
+from tests.simulated import districts, said, weekly_frame
+
+QUICK = {"paths": 200}
+
+
+def pools(dataset, settings=None):
+    return [
+        member.pool and member.pool.name
+        for member in form_groups(dataset.places, settings or Settings()).members
+    ]
+
+
+def test_only_a_shared_station_or_a_declaration_makes_a_group():
+    cases, climate = districts(3, 60)
+    assert len(set(pools(read_inputs(cases, climate))) - {None}) == 1
+    assert pools(read_inputs(cases)) == [None] * 3
+    assert pools(read_inputs(cases.merge(climate))) == [None] * 3
+    assert pools(read_inputs(cases, pd.concat(climate.assign(station=s) for s in "xy"))) == [None] * 3
+    assert pools(read_inputs(cases, climate), Settings(forecast={"pool_by_station": False})) == [None] * 3
+    declared = pools(read_inputs(cases), Settings(groups={"North": ["D0", "d 2"]}))
+    assert declared[0] == declared[2] is not None and declared[1] is None
+
+
+def test_a_group_with_an_unknown_location_is_refused():
+    with pytest.raises(InputError, match="groups.North: there is no location 'D9'.*D0, D1"):
+        make_forecast(districts(2, 60)[0], Settings(groups={"North": ["D0", "D9"]}))
+
+
+@pytest.mark.parametrize("is_pooled", [True, False])
+def test_totals_agree_with_their_parts_path_by_path(is_pooled):
+    cases, climate = districts(4, 120)
+    cases = cases.assign(kota=np.where(cases.location < "D2", "West", "East"))[:-2]
+    results = make_forecast(read_inputs(cases, climate if is_pooled else None), Settings(forecast=QUICK))
+    samples = results.tables["forecast_samples"]
+    paths = samples.pivot(index=["sample", "target_end_date"], columns="location", values="cases")
+    assert paths.West.equals(paths.D0 + paths.D1) and paths.East.equals(paths.D2 + paths.D3)
+    assert paths.Total.equals(paths.West + paths.East) if is_pooled else "Total" not in paths
+
+
+def test_a_location_far_behind_is_forecast_from_its_own_week_and_left_out_of_the_total():
+    cases, climate = districts(3, 120)
+    results = make_forecast(read_inputs(cases[:-10], climate), Settings(forecast=QUICK))
+    weeks = results.tables["status"].set_index("location").reference_date
+    assert (weeks.Total - weeks.D2).days == 70 and "leaves out D2" in said(results)
+
+
+def test_small_districts_gain_from_their_group():
+    dataset = read_inputs(*districts(8, 260))
+    errors = [
+        run_backtest(dataset, date(2021, 6, 1), Settings(forecast=QUICK | {"pool_by_station": pooled}))
+        .tables["scores"]
+        .query("forecaster == 'sir_uv' and location != 'Total'")
+        .wis.mean()
+        for pooled in (True, False)
+    ]
+    assert errors[0] < errors[1]
+
+
+def test_no_locations_future_touches_a_pooled_forecast():
+    (cases, climate), day = districts(3, 130), date(2020, 5, 2)
+    cases.loc[[100, 119, 250], "cases"] = np.nan
+    changed = cases.assign(cases=cases.cases.mask(cases.week_start > pd.Timestamp(day), 999))
+    live = make_forecast(read_inputs(cases, climate, as_of=day), Settings(forecast=QUICK)).tables["forecast"]
+    replayed = run_backtest(
+        read_inputs(changed, climate), date(2020, 4, 20), Settings(forecast=QUICK)
+    ).tables["backtest"]
+    replayed = replayed[replayed.reference_date == pd.Timestamp(day)].reset_index(drop=True)
+    keys = ["location", "horizon", "output_type_id"]
+    both = replayed.merge(live, on=keys)
+    assert both.location.nunique() >= 2 and both.value_x.equals(both.value_y)
+
+
+def test_a_location_with_too_little_data_is_skipped_and_named():
+    results = make_forecast(pd.concat([weekly_frame(60, location="A"), weekly_frame(9, location="B")]))
+    assert results.tables["status"].location.tolist() == ["A"] and "B has 9 weeks" in said(results)
