@@ -67,7 +67,7 @@ def run_backtest(
     `forecasters` are scored beside the default one and the flat line.
     """
     dataset, settings = _prepared(data, settings)
-    notes, groups = check_start(dataset.places, start), form_groups(dataset.places, settings)
+    notes, groups = check_start(dataset.places, start), form_groups(dataset.places, settings, is_live=False)
     tracks = {
         name: all_tracks([replay(groups.members, name, start, settings)], name, groups, settings)
         for name in compared(list(forecasters), settings)

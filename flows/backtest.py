@@ -26,7 +26,7 @@ def backtest_run(
     settings = request.settings()
     dataset = read_data(request, settings)
     notes = dataset.notes + check_start(dataset.places, start)
-    groups = form_groups(dataset.places, settings)
+    groups = form_groups(dataset.places, settings, is_live=False)
     names = compared(forecasters or list(get_args(ForecasterName)), settings)
     announce(f"Replaying {', '.join(names)}")
     batches = in_batches(groups.members)

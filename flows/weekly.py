@@ -70,9 +70,9 @@ def _new_run(dataset: Dataset, request: Request, settings: Settings, pool: Worke
         pool.map(forecast_and_alert, in_batches(groups.members), settings=settings), groups, settings
     )
     read = Results({"weekly": dataset.weekly}, staleness(dataset, settings, request.as_of) + dataset.notes)
-    results = keep_the_record([read, *fits, added, forecasts], history)
+    results = keep_the_record([read, *fits, added, forecasts], history, groups)
     announce("Writing the bulletin")
-    manifest = new_manifest(dataset, results.notes, settings, request.as_of)
+    manifest = new_manifest(dataset, results.notes, settings, request.as_of) | {"totals": groups.parts}
     written = pool.map(write_chapters, in_batches(chapters(results, settings)), settings=settings)
     pages = write_bulletin(written, results, dataset, manifest, settings)
     return publish(request.folder, results, pages, manifest)

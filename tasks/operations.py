@@ -9,6 +9,7 @@ from prefect.artifacts import create_markdown_artifact
 
 from denguecast.dataset import Dataset, Place
 from denguecast.errors import InputError
+from denguecast.forecast.groups import Groups
 from denguecast.forecast.nowcast import nowcast
 from denguecast.report.summary import markdown_summary
 from denguecast.request import Request
@@ -45,9 +46,9 @@ def allow_for_late_reports(
 
 
 @stage
-def keep_the_record(parts: list[Results], history: History) -> Results:
+def keep_the_record(parts: list[Results], history: History, groups: Groups) -> Results:
     results = combined(parts)
-    return combined([results, ledger(results, history)])
+    return combined([results, ledger(results, history, groups.parts)])
 
 
 @stage

@@ -77,5 +77,7 @@ def klb_indicators(cases: Floats, settings: AlertSettings) -> dict[str, bool | N
 
 
 def ranked(status: pd.DataFrame) -> pd.DataFrame:
-    """The most urgent locations first."""
-    return status.sort_values(["exceedance_probability", "total_4_weeks"], ascending=False, kind="stable")
+    """The most urgent locations first, and those whose data is far behind last."""
+    is_current = status.reference_date >= status.reference_date.max() - pd.Timedelta(weeks=4)
+    keys = status.assign(is_current=is_current)[["is_current", "exceedance_probability", "total_4_weeks"]]
+    return status.loc[keys.sort_values(list(keys), ascending=False, kind="stable").index]

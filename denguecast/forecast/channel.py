@@ -14,7 +14,7 @@ from denguecast.settings import AlertSettings
 
 @dataclass(frozen=True)
 class Channel:
-    """A value for each week of cases and the 12 after them. NaN where no earlier year is known."""
+    """A value for each week of cases and the 12 after them. NaN in about the first year."""
 
     usual: Floats
     threshold: Floats
@@ -59,6 +59,11 @@ def endemic_channel(place: Place, settings: AlertSettings) -> Channel:
         variance = np.nansum((earlier - mean) ** 2, axis=0) / freedom
         # Counts vary at least as much as chance makes them, however alike a few past weeks were.
         threshold[is_known] = mean + settings.z * np.sqrt(np.maximum(variance, mean))
+    # Where a gap hides this season in every earlier year, all the seasons that are known stand in.
+    older = pd.Series(delayed(cases, 41)).expanding(8)
+    mean = older.mean().to_numpy()
+    fallback = mean + settings.z * np.sqrt(np.maximum(older.var().to_numpy(), mean))
+    usual, threshold = np.where(is_known, usual, mean), np.where(is_known, threshold, fallback)
     return Channel(usual, np.maximum(threshold, settings.min_cases))
 
 

@@ -24,9 +24,11 @@ class Features:
 
 
 def credible_cases(cases: Floats) -> Floats:
-    """A zero straight after weeks of twenty or more is an unsent report, not the end of an epidemic."""
-    before = np.fmin(delayed(cases, 1), delayed(cases, 2))
-    return np.where((cases == 0) & (before >= 20), np.nan, cases)
+    """Up to four zeros straight after weeks of twenty or more are unsent reports, not an epidemic's end."""
+    is_unsent = (cases == 0) & (np.fmin(delayed(cases, 1), delayed(cases, 2)) >= 20)
+    for _ in range(3):
+        is_unsent[1:] |= is_unsent[:-1] & (cases[1:] == 0)
+    return np.where(is_unsent, np.nan, cases)
 
 
 def log_level(cases: Floats) -> Floats:

@@ -70,7 +70,9 @@ def _status(
         **worst[["exceedance_probability", "threshold", "target_end_date"]],
         "trend": _trend(place, paths),
         "peak_horizon": int(np.median(paths.expected.argmax(axis=1))) + 1,
-        "climate_effect": _total(paths) / _total(without_climate) - 1,
+        "climate_effect": _total(paths) / _total(without_climate) - 1
+        if settings.forecast.forecaster.startswith("sir_uv")
+        else np.nan,
         **klb_indicators(place.reported_cases, settings.alerts),
     }
     summaries = {

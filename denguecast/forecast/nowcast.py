@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from denguecast.dataset import Floats, Place
-from denguecast.forecast.features import OFFSET
+from denguecast.forecast.features import OFFSET, credible_cases
 from denguecast.forecast.forecasters import forecaster
 from denguecast.gaps import bridged
 from denguecast.notes import Note, text
@@ -34,11 +34,12 @@ def learn_delays(places: Sequence[Place], snapshots: Sequence[pd.Series], ages: 
     Ages are taken from old to young, so that a week which is itself not final yet can be scaled up
     by the completeness already found for its present age (the chain ladder).
     """
-    now = pd.concat(_aged(place) for place in places)
+    last_day = max(place.last_day for place in places)
+    now = pd.concat(_aged(place, last_day) for place in places)
     pairs = []
     for snapshot in snapshots:
         then = snapshot.rename("then").reset_index()
-        newest = then.groupby("location").week_start.transform("max")
+        newest = then.week_start.max()
         pairs.append(then.assign(then_age=((newest - then.week_start).dt.days / 7).round()))
     seen = pd.concat(pairs).merge(now, on=["location", "week_start"]).dropna()
     seen = seen[seen.age > seen.then_age]
@@ -62,8 +63,12 @@ def learn_delays(places: Sequence[Place], snapshots: Sequence[pd.Series], ages: 
     return Delays(dict(zip(names, completeness[:, :ages], strict=True)), variance)
 
 
-def _aged(place: Place) -> pd.DataFrame:
-    ages = np.arange(len(place.cases))[::-1]
+def _weeks_behind(place: Place, newest: np.datetime64) -> int:
+    return int((newest - place.last_day).astype(int) // 7)
+
+
+def _aged(place: Place, newest: np.datetime64) -> pd.DataFrame:
+    ages = np.arange(len(place.cases))[::-1] + _weeks_behind(place, newest)
     return pd.DataFrame(
         {"location": place.name, "week_start": place.week_starts, "cases": place.cases, "age": ages}
     )
@@ -72,11 +77,12 @@ def _aged(place: Place) -> pd.DataFrame:
 def _completed(place: Place, completeness: Floats, variance: Floats) -> Place:
     """Add the reports still to come. Where few are in, last week says more than they do."""
     cases, doubt = place.cases.copy(), 0.0
+    is_unknown = np.isnan(credible_cases(cases))
     for age in reversed(range(len(completeness))):
         week, share = len(cases) - 1 - age, completeness[age]
-        if np.isnan(cases[week]) or np.isnan(cases[:week]).all():
+        if is_unknown[week] or is_unknown[:week].all():
             continue
-        before = bridged(cases[:week])[-1] + 0.5
+        before = bridged(np.where(is_unknown, np.nan, cases)[:week])[-1] + 0.5
         # Uneven reporting makes a partial count worth fewer cases than it holds.
         worth = 1 / (1 + variance[age] * before * share)
         evidence = _LIKE_LAST_WEEK + worth * cases[week]
@@ -90,6 +96,8 @@ def _completed(place: Place, completeness: Floats, variance: Floats) -> Place:
 
 def _distrusted(place: Place, weeks: int, settings: Settings) -> Place:
     """Take the newest counts as lower bounds, and the forecast from the weeks before where it is higher."""
+    if weeks < 1:
+        return place
     trusted = len(place.cases) - weeks
     paths = (
         forecaster("sir_uv", settings).fit(place.head(trusted)).predict(trusted - 1, 200).expected[:, :weeks]
@@ -103,10 +111,14 @@ def nowcast(
     places: list[Place], snapshots: Sequence[pd.Series], settings: Settings
 ) -> tuple[list[Place], Results]:
     """The places as the forecasts should see them, and a table of what was added."""
-    reporting = settings.reporting
+    reporting, newest = settings.reporting, max(place.last_day for place in places)
     if reporting.learn_delays and len(snapshots) >= reporting.min_snapshots:
         delays = learn_delays(places, snapshots, reporting.max_delay_weeks)
-        completed = [_completed(place, delays.completeness[place.name], delays.variance) for place in places]
+        completed = [
+            _completed(place, delays.completeness[place.name][behind:], delays.variance[behind:])
+            for place in places
+            for behind in [_weeks_behind(place, newest)]
+        ]
         sentence = text(
             "By {n} earlier runs, the newest week is about {share:.0%} reported; the forecast allows for "
             "the rest.",
@@ -114,7 +126,7 @@ def nowcast(
             share=float(np.mean([share[0] for share in delays.completeness.values()])),
         )
     elif weeks := reporting.distrust_weeks:
-        completed = [_distrusted(place, weeks, settings) for place in places]
+        completed = [_distrusted(place, weeks - _weeks_behind(place, newest), settings) for place in places]
         sentence = text("The newest {n} weeks count as incomplete (`reporting.distrust_weeks`).", n=weeks)
     else:
         sentence = text(
@@ -123,7 +135,8 @@ def nowcast(
         )
         return places, Results(notes=[Note("assumed", sentence)])
     table = pd.concat(
-        _aged(old).assign(cases_expected=new.cases) for old, new in zip(places, completed, strict=True)
+        _aged(old, newest).assign(cases_expected=new.cases)
+        for old, new in zip(places, completed, strict=True)
     )
     table = table[table.cases_expected > table.cases].rename(columns={"cases": "cases_reported"})
     return completed, Results({"nowcast": table.drop(columns="age")}, [Note("filled", sentence)])

@@ -45,7 +45,8 @@ class Track:
 
     @property
     def observed(self) -> Floats:
-        return outcomes(self.place.cases)[self.origins]
+        place = self.place
+        return outcomes(np.where(np.isnan(place.reported_cases), np.nan, place.cases))[self.origins]
 
     @property
     def thresholds(self) -> Floats:

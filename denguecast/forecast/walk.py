@@ -29,7 +29,7 @@ class Sums:
     def whole(self, total: Total) -> Iterator[tuple[int, np.ndarray]]:
         """Origins and sums, for the weeks in which every part was forecast."""
         for (name, week), (count, values) in sorted(self.found.items(), key=lambda item: item[0]):
-            if name == total.place.name and count == total.parts:
+            if name == total.place.name and count == len(total.parts):
                 yield week - total.place.first_week, values
 
 

@@ -1,5 +1,6 @@
 """From one table of cases, in any layout, to records of location, date and count."""
 
+import re
 from datetime import date, timedelta
 
 import numpy as np
@@ -11,18 +12,19 @@ from denguecast.errors import InputError
 from denguecast.ingest.columns import ColumnReader, days_covered, is_mistyped
 from denguecast.ingest.dates import DateError, read_dates, week_label, week_number
 from denguecast.ingest.findings import Findings
+from denguecast.ingest.line_lists import is_line_list, line_list_records
 from denguecast.ingest.numbers import is_blank, readings
 from denguecast.ingest.tables import Table
-from denguecast.ingest.vocabulary import heading_key, is_total, name_key, tidy_name
-from denguecast.notes import text
+from denguecast.ingest.vocabulary import heading_key, is_total, name_key, tidy_name, words
+from denguecast.notes import some, text
 from denguecast.settings import CaseSettings
 
-NO_LOCATION = "(no location)"
+_SEXES = {"l", "p", "lakilaki", "perempuan", "male", "female"}
 _MAX_CASES = 10_000_000
 
 
 def has_cases(table: Table, settings: CaseSettings) -> bool:
-    has_counts = table.week_columns or {"cases", "personal"} & set(table.columns)
+    has_counts = table.week_columns or table.year_columns or {"cases", "personal"} & set(table.columns)
     return bool(has_counts) or settings.layout != "auto"
 
 
@@ -33,8 +35,10 @@ def case_records(table: Table, settings: CaseSettings, findings: Findings) -> pd
         records = _wide(reader, settings)
     elif settings.layout == "location_columns":
         records = _location_columns(reader, settings)
-    elif settings.layout == "line_list" or "cases" not in table.columns:
-        records = _line_list(reader, settings)
+    elif table.year_columns:
+        records = _year_columns(reader, settings)
+    elif is_line_list(table, settings):
+        records = line_list_records(reader, settings)
     else:
         records = _long(reader, settings)
     defaults = {"parent": "", "population": np.nan, "is_line_list": False}
@@ -47,13 +51,11 @@ def _about_rows(reader: ColumnReader, *, fill_down: bool = True) -> pd.DataFrame
     about = pd.DataFrame({"row": table.numbers, "location": ""})
     if "location" in table.columns:
         names = reader.names("location", fill_down=fill_down)
-        if reader.is_private:
-            names = [name or NO_LOCATION for name in names]
         for index in [index for index, name in enumerate(names) if not name]:
             reader.complain(index, "the row has counts but no location. Name it.", "locations")
         about["location"] = reader.locations = names
     if "parent" in table.columns:
-        parents = reader.names("parent", fill_down=not reader.is_private)
+        parents = reader.names("parent")
         about["parent"] = ["" if is_blank(parent) else parent for parent in parents]
     if "population" in table.columns:
         about["population"] = reader.numbers([table.columns["population"]], whole=True)[:, 0]
@@ -91,6 +93,19 @@ def _counts(reader: ColumnReader, columns: list[int]) -> Floats:
 def _long(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
     table = reader.table
     reader.drop_non_data([table.columns["cases"]])
+    heading = table.heading("cases")
+    others = [other for other in table.unknown_figures() if heading_key(other) not in _SEXES]
+    if (
+        others
+        and is_total(heading)
+        and len(heading_key(heading)) <= len("jumlah")
+        and "cases" not in settings.columns
+    ):
+        raise InputError(
+            f"{table.where()}: {heading!r} may be the total of {some(others)} rather than dengue. "
+            "Name the column of cases in `cases.columns.cases`."
+        )
+    reader.findings.note("read", text("Cases are read from the column {heading}.", heading=heading))
     records = _about_rows(reader)
     days, is_weekly = reader.dates(settings.year)
     records = records.assign(
@@ -121,28 +136,21 @@ def _refuse_subgroups(reader: ColumnReader, records: pd.DataFrame) -> None:
             )
 
 
-def _line_list(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
-    reader.is_private = True
-    reader.drop_non_data([])
-    patients = _about_rows(reader, fill_down=False)
-    days, is_weekly = reader.dates(settings.year)
-    patients["date"] = days
-    if len(patients) > 20 and is_weekly and not patients.duplicated(["location", "date"]).any():
-        raise InputError(
-            f"{reader.table.where()}: there is one row a week, but no column of cases. "
-            "Head it `kasus` or `cases`, or name it in `cases.columns.cases`."
-        )
-    keys = [key for key in ("location", "parent", "date") if key in patients]
-    records = patients.groupby(keys, as_index=False).agg(value=("row", "size"), row=("row", "min"))
-    reader.findings.note(
-        "read",
-        text(
-            "{file}: a list of {n} patients, counted by their date; nothing else was kept.",
-            file=reader.table.sheet.where,
-            n=len(patients),
-        ),
-    )
-    return records.assign(days=7 if is_weekly else 1, is_line_list=True)
+def _year_columns(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
+    table, columns = reader.table, reader.table.year_columns
+    reader.drop_non_data(columns)
+    about, values = _about_rows(reader), _counts(reader, columns).ravel()
+    years = [tidy_name(table.header[column]) for column in columns]
+    found = [
+        reader.numbered_week(year, week, settings.week_numbering)
+        for week in table.cells("week")
+        for year in years
+    ]
+    for position, day in enumerate(found):
+        if isinstance(day, str) and values[position] > 0:
+            reader.complain(position // len(years), day, "dates")
+    days = as_days([day if isinstance(day, date) else None for day in found])
+    return about.loc[about.index.repeat(len(years))].assign(date=days, days=7, value=values)
 
 
 def _location_columns(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
@@ -204,12 +212,16 @@ def _refuse_months_or_two_years(reader: ColumnReader, headings: list[object]) ->
             f"{reader.table.where()}: the week numbers repeat or start again. "
             "Give each year its own sheet, or head the columns with dates."
         )
-    upper = {heading_key(str(cell)) for row in reader.table.above[-1:] for cell in row}
-    if upper & {"bulan", "bulanke", "month", "tanggal"} and not upper & {
-        "minggu",
-        "mingguke",
-        "week",
-    }:
+    title = " ".join(word for row in reader.table.above for cell in row for word in words(cell))
+    labels = {heading_key(str(cell)) for row in reader.table.above[-1:] for cell in row}
+    is_other_period = re.search(r"harian|bulanan|per bulan|per hari|daily|monthly", title) or labels & {
+        "bulan",
+        "bulanke",
+        "month",
+        "tanggal",
+    }
+    is_one_month = "bulan" in title and 28 <= len(numbers) <= 31
+    if (is_other_period or is_one_month) and not re.search("minggu|week", f"{title} {headings}".lower()):
         raise InputError(
             f"{reader.table.where()}: the numbered columns are not weeks. "
             "Give a column for each week, or head the columns with dates."

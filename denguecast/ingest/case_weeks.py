@@ -1,7 +1,9 @@
 """From case records to each location's consecutive weeks."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import date
+from itertools import chain
 from typing import get_args
 
 import numpy as np
@@ -46,7 +48,9 @@ def complete_line_lists(records: pd.DataFrame, settings: CaseSettings, findings:
     if settings.overlapping_line_lists == "add":
         lists = lists.assign(file=lists.file.iloc[0], rank=lists["rank"].max())
     first = dict.fromkeys(lists.columns.difference(["file", "location", "date", "value"]), "first")
-    lists = lists.groupby(["file", "location", "date"], as_index=False).agg(first | {"value": "sum"})
+    lists = lists.groupby(["file", "location", "date"], as_index=False).agg(
+        first | {"value": "sum", "patients": "sum"}
+    )
     if settings.overlapping_line_lists == "auto":
         _refuse_doubtful_overlap(lists, findings)
     parts = [records[~records.is_line_list], lists]
@@ -70,17 +74,18 @@ def _zeros(
 
 
 def _refuse_doubtful_overlap(lists: pd.DataFrame, findings: Findings) -> None:
-    """A newer list with far fewer patients on the shared days adds to the older, not replaces it."""
+    """A newer list that lacks many of the older one's patients may add to it rather than replace it."""
     files = [own for _, own in lists.sort_values("rank").groupby("file", sort=False)]
     for position, new in enumerate(files):
         for old in files[:position]:
             span = max(old.date.min(), new.date.min()), min(old.date.max(), new.date.max())
-            before = old.value[old.date.between(*span) & old.location.isin(new.location)].sum()
-            after = new.value[new.date.between(*span) & new.location.isin(old.location)].sum()
-            if after < 0.9 * before:
+            before = old[old.date.between(*span) & old.location.isin(new.location)]
+            after = new[new.date.between(*span) & new.location.isin(old.location)]
+            listed_before, listed_after = (Counter(chain(*part.patients)) for part in (before, after))
+            if (again := (listed_before & listed_after).total()) < 0.8 * listed_before.total():
                 findings.problem(
-                    f"{new.file.iloc[0]}: lists {after:g} patients on days for which "
-                    f"{old.file.iloc[0]} lists {before:g}. Set `cases.overlapping_line_lists` to "
+                    f"{new.file.iloc[0]}: has only {again} of the {listed_before.total()} patients that "
+                    f"{old.file.iloc[0]} lists for the same days. Set `cases.overlapping_line_lists` to "
                     '"add" if they are other patients, or "replace" if it is a corrected list.'
                 )
 

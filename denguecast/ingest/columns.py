@@ -1,5 +1,6 @@
 """Reading a table's columns, naming each cell that cannot be read."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -26,6 +27,7 @@ from denguecast.ingest.vocabulary import heading_key, is_total, tidy_name
 from denguecast.notes import text
 from denguecast.settings import FileSettings
 
+_DITTO = {"sda", "s.d.a", "s.d.a.", "idem", '"'}
 _STRAY_GAP_DAYS = 2 * 365
 
 
@@ -52,7 +54,9 @@ class ColumnReader:
     def quoted(self, cell: Cell) -> str:
         if is_blank(cell):
             return "an empty cell"
-        return "the cell" if self.is_private else repr(tidy_name(cell)[:40])
+        return (
+            "the cell" if self.is_private or "personal" in self.table.columns else repr(tidy_name(cell)[:40])
+        )
 
     def drop_non_data(self, value_columns: list[int]) -> None:
         """Remove totals, legends and footers: rows with neither a date nor a value."""
@@ -76,7 +80,7 @@ class ColumnReader:
                 and (
                     any(row[c] in dated for c in times)
                     or any(readings(row[c]) for c in value_columns)
-                    or (self.is_private and sum(not is_blank(cell) for cell in row) > 2)
+                    or (self.is_private and sum(not is_blank(cell) for cell in row) > 1)
                 )
                 for row, total in zip(table.rows, is_sum, strict=True)
             ]
@@ -87,8 +91,9 @@ class ColumnReader:
     def names(self, role: str, *, fill_down: bool = True) -> list[str]:
         """Merged cells hold their text in the first row only, so blanks repeat the name above."""
         names = [tidy_name(cell) for cell in self.table.cells(role)]
-        for index in range(1, len(names) if fill_down else 0):
-            names[index] = names[index] or names[index - 1]
+        for index in range(1, len(names)):
+            if names[index].casefold() in _DITTO or (fill_down and not names[index]):
+                names[index] = names[index - 1]
         return names
 
     def numbers(self, columns: list[int], *, whole: bool) -> Floats:
@@ -117,7 +122,11 @@ class ColumnReader:
     def dates(self, year: int | None = None) -> tuple[Dates, bool]:
         """Each row's date, NaT where it is unusable, and whether the table says they are weeks."""
         columns = self.table.columns
-        if role := next((role for role in ("date", "week_end") if role in columns), None):
+        role = next((role for role in ("date", "week_end") if role in columns), None)
+        if role and {"year", "week"} <= set(columns) and not self.is_private:
+            # The day on which a week was reported is not that week.
+            role = None if re.search("lapor|report|^period", heading_key(self.table.heading(role))) else role
+        if role:
             found, is_weekly = self._from_dates(role)
         elif "week" in columns:
             found, is_weekly = self._from_week_numbers(year), True
@@ -131,7 +140,7 @@ class ColumnReader:
             if isinstance(day, str):
                 self.complain(index, day, "dates")
         days = as_days([day if isinstance(day, date) else None for day in found])
-        for index in np.flatnonzero(is_mistyped(days)).tolist():
+        for index in np.flatnonzero(is_mistyped(days, is_dense=self.is_private)).tolist():
             shown = "the date" if self.is_private else str(days[index])
             self.complain(
                 index,
@@ -177,9 +186,19 @@ class ColumnReader:
             "assumed",
             text("Week numbers follow the {name} calendar (`week_numbering`).", name=numbering),
         )
+        if "year" not in self.table.columns:
+            self._refuse_new_year([week_number(cell) or 0 for cell in cells])
         pairs = list(zip(self.years(year), cells, strict=True))
         found = {pair: self.numbered_week(*pair, numbering) for pair in dict.fromkeys(pairs)}
         return [found[pair] for pair in pairs]
+
+    def _refuse_new_year(self, weeks: list[int]) -> None:
+        names = self.locations or [""] * len(weeks)
+        falls = [i for i in range(1, len(weeks)) if names[i] == names[i - 1] and weeks[i] < weeks[i - 1]]
+        if falls and all(weeks[i - 1] >= 52 and weeks[i] == 1 for i in falls):
+            raise InputError(
+                f"{self.table.where(falls[0])}: the week numbers start again. Add a `tahun` column."
+            )
 
     def years(self, setting: int | None) -> list[str]:
         if "year" in self.table.columns:
@@ -222,14 +241,19 @@ def _is_time(cell: Cell) -> bool:
     )
 
 
-def is_mistyped(days: Dates) -> np.ndarray:
-    """Dates in an impossible year, or one or two that lie years from all the others."""
+def is_mistyped(days: Dates, *, is_dense: bool = False) -> np.ndarray:
+    """Dates in an impossible year, or one or two that lie years from all the others.
+
+    In a busy patient list months are enough, since the days between would all count as zero.
+    """
     years = days.astype("datetime64[Y]").astype(np.int64) + 1970
     known = ~np.isnat(days)
     wrong = known & ((years < limits.FIRST_YEAR) | (years > date.today().year + 1))
     distinct = np.unique(days[known & ~wrong])
     if len(distinct) >= 8:
-        for gap in np.flatnonzero(np.diff(distinct).astype(int) > _STRAY_GAP_DAYS):
+        steps = np.diff(distinct).astype(int)
+        longest = min(120 * np.median(steps), _STRAY_GAP_DAYS) if is_dense else _STRAY_GAP_DAYS
+        for gap in np.flatnonzero(steps > longest):
             if gap < 2:
                 wrong |= days <= distinct[gap]
             elif gap >= len(distinct) - 3:

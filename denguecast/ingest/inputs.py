@@ -19,7 +19,7 @@ from denguecast.ingest.case_weeks import (
 )
 from denguecast.ingest.climate_weeks import Stations, daily_values, with_station_keys
 from denguecast.ingest.findings import Findings, Problem, listed
-from denguecast.ingest.locations import name_locations, without_hidden_total
+from denguecast.ingest.locations import name_locations, without_hidden_totals
 from denguecast.ingest.population import read_population
 from denguecast.ingest.records import Records
 from denguecast.ingest.revisions import file_ranks, settled
@@ -95,7 +95,7 @@ def _case_places(
             where = known["where"][known.location == name].iloc[0]
             findings.problem(f"{where}: {name} has no counts. Fill them in or remove its rows.", name)
     places = []
-    for name, own in without_hidden_total(counts, findings).sort_values("date").groupby("location"):
+    for name, own in without_hidden_totals(counts, findings).sort_values("date").groupby("location"):
         if weeks := case_weeks(name, own, settings.cases, findings):
             people, parents = own.population[own.population >= 1], own.parent[own.parent != ""]
             places.append(

@@ -58,14 +58,28 @@ def _one_spelling(names: pd.Series, findings: Findings) -> pd.Series:
     return names.map({name: same[0] for same in spellings.values() for name in same})
 
 
-def without_hidden_total(records: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    """Drop a location that is the sum of all the others, such as a row `DKI Jakarta`."""
-    totals = records.groupby("location").value.sum()
-    if (totals > 0).sum() < 3 or 2 * totals.max() != totals.sum():
+def without_hidden_totals(records: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """Drop a location that is the sum of the rows next to it or of all the others, such as `DKI Jakarta`."""
+    order = records.sort_values(["where", "row"]).location.unique()
+    if len(order) < 3:
         return records
-    is_largest = records.location == totals.idxmax()
-    balance = records.value.where(is_largest, -records.value).groupby(records.date).sum()
-    if not np.allclose(balance, 0) or totals.max() < 50:
-        return records
-    findings.note("dropped", text("This is the total of the other locations."), totals.idxmax())
-    return records[~is_largest]
+    weeks = records.pivot_table(index=["date", "days"], columns="location", values="value", fill_value=0)[
+        order
+    ]
+    while (name := _a_total(weeks)) is not None:
+        findings.note("dropped", text("This is the total of the other locations."), name)
+        weeks = weeks.drop(columns=name)
+    return records[records.location.isin(weeks.columns)]
+
+
+def _a_total(weeks: pd.DataFrame) -> str | None:
+    counts, everyone = weeks.to_numpy(), np.arange(weeks.shape[1])
+    totals = counts.sum(axis=0)
+    # Small counts can add up by chance.
+    for column in np.flatnonzero(totals >= 50):
+        for others in (everyone[column + 1 :], everyone[:column][::-1], np.delete(everyone, column)):
+            parts = others[np.cumsum(totals[others]) <= totals[column]]
+            is_sum = totals[parts].sum() == totals[column] and (totals[parts] > 0).sum() > 1
+            if is_sum and len(counts) > 1 and np.array_equal(counts[:, parts].sum(axis=1), counts[:, column]):
+                return weeks.columns[column]
+    return None

@@ -12,7 +12,7 @@ from denguecast.ingest.findings import Findings
 from denguecast.ingest.numbers import readings
 from denguecast.ingest.sheets import read_sheets
 from denguecast.ingest.tables import find_tables
-from denguecast.ingest.vocabulary import name_key
+from denguecast.ingest.vocabulary import name_key, words
 from denguecast.settings import FileSettings
 
 
@@ -43,6 +43,11 @@ def read_population(
             )
         for table in tables:
             reader = ColumnReader(table, FileSettings(), "cases", findings)
+            if {"ribu", "thousand", "thousands", "000", "juta"} & set(words(table.heading("population"))):
+                raise InputError(
+                    f"{table.where()}: the population is in thousands or millions. Give whole numbers of "
+                    f"people."
+                )
             column = [table.columns["population"]]
             reader.drop_non_data(column)
             values = reader.numbers(column, whole=True)[:, 0]

@@ -20,7 +20,8 @@ from denguecast.notes import some, text
 from denguecast.settings import Settings
 
 _EXPECTED = {
-    "cases": "a date (`tanggal`, or `tahun` and `minggu`) and a count (`kasus` or `cases`)",
+    "cases": "a date (`tanggal`, or `tahun` and `minggu`) and a count (`kasus` or `cases`), "
+    "or for a location (`kecamatan`) and weeks (`M1`, `M2`, ...),",
     "climate": "a date (`tanggal`) and rainfall, temperature or humidity (`RR`, `Tavg`, `RH_avg`)",
 }
 

@@ -11,6 +11,7 @@ from denguecast.notes import text
 # Files copied together get times that differ by moments, in no meaningful order.
 _SAME_MOMENT_SECONDS = 2
 _NOTICEABLY_LATER_SECONDS = 3600
+_MANY_WEEKS = 12
 
 
 def file_ranks(records: pd.DataFrame, rule: str, as_of: date | None) -> pd.Series:
@@ -47,7 +48,9 @@ def settled(records: pd.DataFrame, keys: list[str], section: str, findings: Find
     winners = repeats.drop_duplicates(keys, keep="last")
     pairs = repeats.drop(winners.index).merge(winners, on=keys, suffixes=("", "_new"))
     differs = ~np.isclose(pairs.value, pairs.value_new, rtol=1e-9, atol=1e-9)
-    if n := len(pairs[~differs].drop_duplicates(["where", "row", "date"])):
+    if n := len(
+        pairs[~differs & ~pairs.get("is_line_list", np.False_)].drop_duplicates(["where", "row", "date"])
+    ):
         findings.note("dropped", text("{n} repeated {kind} rows count once.", n=n, kind=section))
     is_tied = pairs["rank"] == pairs.rank_new
     for pair in pairs[differs & is_tied].itertuples():
@@ -77,6 +80,9 @@ def settled(records: pd.DataFrame, keys: list[str], section: str, findings: Find
                 day=f"{first.date:%Y-%m-%d}",
             ),
         )
+        shared = pairs[(pairs.file == old) & (pairs.file_new == new)]
+        if section == "cases" and len(shared) >= _MANY_WEEKS and len(changed) > 0.8 * len(shared):
+            _doubt_wholesale_change(old, new, shared, findings)
         if first.modified > first.modified_new + _NOTICEABLY_LATER_SECONDS:
             findings.note(
                 "warning",
@@ -89,3 +95,21 @@ def settled(records: pd.DataFrame, keys: list[str], section: str, findings: Find
                 ),
             )
     return pd.concat([known[~is_repeated], winners])
+
+
+def _doubt_wholesale_change(old: str, new: str, shared: pd.DataFrame, findings: Findings) -> None:
+    """Late reports change a few weeks. A file that changes nearly all may count something else."""
+    totals = sorted([shared.value.sum(), shared.value_new.sum()])
+    if totals[1] > 3 * totals[0] and shared.date.nunique() >= _MANY_WEEKS:
+        findings.problem(
+            f"{new}: has {shared.value_new.sum():g} cases on dates for which {old} has "
+            f"{shared.value.sum():g}. "
+            "If it counts another place, give both a location column; otherwise remove one of them."
+        )
+    else:
+        doubt = text(
+            "{new} changes nearly every count of {old}. Check that both count the same thing.",
+            new=new,
+            old=old,
+        )
+        findings.note("warning", doubt)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import zip_longest
 
 from denguecast.errors import InputError
 from denguecast.ingest.dates import DateError, date_readings, week_label, week_number
@@ -39,6 +40,31 @@ class Table:
         number = self.header_number if index is None else self.numbers[index]
         return f"{self.sheet.where}, row {number}"
 
+    def columns_of(self, role: str) -> list[int]:
+        """Every column whose heading has this role, the preferred one first."""
+        ranked = sorted(
+            (found[1], c)
+            for c, cell in enumerate(self.header)
+            if (found := role_of(cell)) and found[0] == role
+        )
+        return [column for _, column in ranked]
+
+    @property
+    def year_columns(self) -> list[int]:
+        """For a table with a row a week and a column a year."""
+        if "week" not in self.columns or {"cases", "year"} & set(self.columns):
+            return []
+        return [c for c, cell in enumerate(self.header) if re.fullmatch(r"(19|20)[0-9]{2}", tidy_name(cell))]
+
+    def unknown_figures(self) -> list[str]:
+        """The headings of the columns of numbers that were not recognised."""
+        return [
+            tidy_name(heading)
+            for column, heading in enumerate(self.header)
+            if not is_blank(heading) and not role_of(heading) and column not in self.columns.values()
+            if any(readings(row[column]) for row in self.rows[:50])
+        ]
+
     def keep(self, wanted: list[bool]) -> None:
         self.rows = [row for row, keep in zip(self.rows, wanted, strict=True) if keep]
         self.numbers = [number for number, keep in zip(self.numbers, wanted, strict=True) if keep]
@@ -54,6 +80,10 @@ def find_tables(sheet: Sheet, settings: FileSettings) -> list[Table]:
         table = tables[-1] if tables else None
         if table and table.week_columns and not table.rows and _is_column_numbering(row):
             continue
+        if table and not table.rows and not table.week_columns and _is_second_header_row(row, table):
+            table.header = _joined_header(table.header, row)
+            table.columns = _roles(table.header, chosen, table.where())
+            continue
         could_be_header = (
             not table
             or not table.rows
@@ -61,7 +91,11 @@ def find_tables(sheet: Sheet, settings: FileSettings) -> list[Table]:
             or row == table.header
             or (table.week_columns and any(map(role_of, sheet.rows[index - 1][:4])))
         )
-        if could_be_header and (found := _as_header(sheet, index, chosen, table)):
+        if (
+            could_be_header
+            and not (table and _is_dated(row, table))
+            and (found := _as_header(sheet, index, chosen, table))
+        ):
             found.above = sheet.rows[max(since, index - _PREAMBLE_ROWS) : index]
             if table and not table.rows:
                 found.above = table.above + [table.header] + found.above
@@ -72,6 +106,34 @@ def find_tables(sheet: Sheet, settings: FileSettings) -> list[Table]:
             table.rows.append(_fitted(row, table, index + 1))
             table.numbers.append(index + 1)
     return tables
+
+
+def _is_dated(row: Row, table: Table) -> bool:
+    column = table.columns.get("date", len(row))
+    return len(table.columns) > 1 and column < len(row) and bool(date_readings(row[column]))
+
+
+def _is_second_header_row(row: Row, table: Table) -> bool:
+    """Words only, and some under a blank: `L`, `P` and `Jumlah` below a merged `Kasus`."""
+    filled = [column for column, cell in enumerate(row) if not is_blank(cell)]
+    is_words = not any(readings(row[column]) or _names_a_week(row[column]) for column in filled)
+    is_merged = any(column >= len(table.header) or is_blank(table.header[column]) for column in filled)
+    return len(table.columns) > 1 and is_words and is_merged
+
+
+def _joined_header(upper: Row, lower: Row) -> Row:
+    header, above = [], ""
+    for up, low in zip_longest(upper, lower, fillvalue=""):
+        above = above if is_blank(up) else tidy_name(up)
+        joined = f"{above} {tidy_name(low)}"
+        if is_blank(low):
+            header.append(up)
+        elif is_total(low):
+            header.append(above)
+        else:
+            stands_alone = role_of(low) and not role_of(joined) and (role_of(above) or [""])[0] != "personal"
+            header.append(low if stands_alone else joined)
+    return header
 
 
 def _fitted(row: Row, table: Table, number: int) -> Row:
@@ -125,7 +187,7 @@ def _refuse_unknown_columns(sheet: Sheet, index: int, header: Row, weeks: list[i
             if any(map(readings, below)):
                 raise InputError(
                     f"{sheet.where}, row {index + 1}: column {column + 1} stands among the weeks, but "
-                    f"its heading {header[column]!r} is not a week. Name its week or delete it."
+                    f"its heading is not a week. Name its week or delete it."
                 )
 
 
@@ -167,6 +229,9 @@ def stated_year(table: Table) -> int | None:
     # Rows of an earlier table may stand above this one; a title has few cells.
     titles = [row for row in table.above if sum(not is_blank(cell) for cell in row) <= 4]
     labels = [" ".join(tidy_name(cell) for cell in row) for row in titles]
+    labels = [
+        label for label in labels if not re.search(r"(?i)cetak|print|unduh|download|perbarui|update", label)
+    ]
     named = [label for label in labels if re.search(r"(?i)\b(tahun|year)\b", label)]
     for label in (" ".join(named), " ".join(labels), table.sheet.title, table.sheet.file):
         years = set(re.findall(r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])", label))

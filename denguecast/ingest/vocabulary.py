@@ -20,16 +20,19 @@ _HEADINGS = {
         pekan ke, week, week no, week number, week of year, iso week, mmwr week, year week, wk""",
     "month": "bulan, month, bln",
     "day": "hari, day",
-    "location": """location, lokasi, kelurahan, desa, village, puskesmas, subdistrict, kecamatan,
+    "location": """location, lokasi, kelurahan, nama kelurahan, desa, nama desa, desa kelurahan,
+        kelurahan desa, village, puskesmas, nama puskesmas, subdistrict, kecamatan,
         nama kecamatan, kec, district, wilayah, nama wilayah, daerah, area, kabupaten kota,
-        kota kabupaten, kab kota, kabupaten, kota, regency, city, region, region name, provinsi,
+        kota kabupaten, kab kota, nama kabupaten kota, kabupaten, nama kabupaten, kota, nama kota,
+        regency, city, region, region name, provinsi,
         propinsi, province""",
     "parent": "parent, induk",
     "station": """station id, id wmo, wmo, wmo id, id stasiun, location id, station, stasiun,
         station name, nama stasiun""",
     "cases": """cases, kasus, kasus dbd, jumlah kasus, jumlah kasus dbd, jml kasus, disease cases,
         dengue cases, total cases, total kasus, weekly cases, new cases, kasus baru, case count,
-        number of cases, penderita, penderita dbd, jumlah penderita, dbd, dengue, count, jumlah""",
+        number of cases, penderita, penderita dbd, jumlah penderita, kasus minggu ini,
+        suspek dengue, dbd, dengue, count, jumlah, jml""",
     "population": "population, penduduk, jumlah penduduk, populasi, pop",
     "rainfall_mm": """rainfall, rr, curah hujan, precipitation sum, precipitation, precip, rain sum,
         rain, hujan, ch, total rainfall""",
@@ -74,8 +77,9 @@ def role_of(label: object) -> tuple[str, int] | None:
         return None
     found = _ROLES.get(heading_key(label))
     if found and found[0] in ("cases", "temperature_c", "humidity_pct"):
-        other_measures = {"kumulatif", "cumulative", "per", "meninggal", "deaths", "min", "max"}
-        return None if other_measures & set(words(label)) else found
+        other_measures = {"kumulatif", "cumulative", "per", "meninggal", "deaths", "min", "max", "sampai"}
+        is_other = other_measures & set(words(label)) or re.search(r"(?i)\bs[./]?d\b", label)
+        return None if is_other else found
     return found
 
 

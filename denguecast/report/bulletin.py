@@ -51,7 +51,10 @@ def chapters(results: Results, settings: Settings) -> list[Chapter]:
         for name in _FOR_THE_METHOD
         if name in tables
     }
-    split, warnings = by_location(chosen), [note for note in results.notes if note.kind == "warning"]
+    split, warnings = (
+        by_location(chosen),
+        [note for note in results.notes if note.kind in ("warning", "stale")],
+    )
     return [
         Chapter(name, split[name], [note for note in warnings if note.location == name])
         for name in [*status.location[status.is_total], *status.location[~status.is_total]]

@@ -137,6 +137,8 @@ def _issued(tables: Tables, t: Language) -> list[str]:
 
 
 def _climate(skill: pd.DataFrame | None, status: pd.Series, t: Language) -> list[str]:
+    if pd.isna(status.climate_effect):
+        return []
     sentences = []
     errors = {} if skill is None else skill[skill.forecasts >= 8].groupby("forecaster").wis.sum()
     if "sir_uv" in errors and errors["sir_uv_no_climate"] > 0:

@@ -14,7 +14,7 @@ from denguecast.store.runs import Run
 _ISSUE = ["location", "reference_date"]
 
 
-def ledger(results: Results, history: History) -> Results:
+def ledger(results: Results, history: History, totals: dict[str, list[str]]) -> Results:
     """The first forecast from a location's week is the one on record; later ones do not replace it."""
     cases = cases_of(results.tables["weekly"])
     earlier = [run.table("issued_alerts")[_ISSUE] for run in history.issuers]
@@ -28,17 +28,30 @@ def ledger(results: Results, history: History) -> Results:
         tables[name] = rows
     # The channel table also has the totals of parent areas.
     truth = cases_of(results.tables["channel"])
-    scores = [_scored(run, truth) for run in history.issuers]
+    if "nowcast" in results.tables:
+        incomplete = results.tables["nowcast"].query("cases_expected > 1.05 * cases_reported + 0.5")
+        for name, parts in totals.items():
+            incomplete = pd.concat(
+                [incomplete, incomplete[incomplete.location.isin(parts)].assign(location=name)]
+            )
+        truth = truth[~truth.index.isin(pd.MultiIndex.from_frame(incomplete[["location", "week_start"]]))]
+    scores = [_scored(run, truth, totals) for run in history.issuers]
     return combined([Results(tables, history.notes), _revisions(history.previous, cases), *scores])
 
 
-def _scored(run: Run, truth: pd.Series) -> Results:
+def _scored(run: Run, truth: pd.Series, totals: dict[str, list[str]]) -> Results:
     try:
         issued = run.table("issued")
     except InputError:
         return Results(
             notes=[Note("warning", text("Run {name} is damaged and was passed over.", name=run.folder.name))]
         )
+    # A total of other parts than today's is another quantity.
+    issued = issued[
+        ~issued.location.isin(
+            [name for name, parts in run.manifest["totals"].items() if totals.get(name) != parts]
+        )
+    ]
     weeks = issued.iloc[:: len(QUANTILE_LEVELS)][[*_ISSUE, "horizon", "target_end_date"]]
     quantiles = issued.value.to_numpy().reshape(-1, len(QUANTILE_LEVELS))
     # Calendars that restart in January drift a day or two from the seven-day steps of a forecast.

@@ -13,7 +13,7 @@ import pandas as pd
 
 from denguecast.dataset import Dataset
 from denguecast.errors import InputError
-from denguecast.notes import Note, merged, some, text
+from denguecast.notes import Note, merged, text
 from denguecast.settings import Settings
 from denguecast.store.tables import read_table
 from denguecast.store.versions import FORMAT_VERSION, require_readable
@@ -86,16 +86,14 @@ def staleness(dataset: Dataset, settings: Settings, as_of: date | None) -> list[
             n=age // 7,
         )
         notes.append(Note("stale", sentence))
-    if behind := [
-        place.name for place in dataset.places if (cutoff - pd.Timestamp(place.last_day).date()).days >= 7
-    ]:
-        notes.append(
-            Note(
-                "stale",
-                text("The newest week is not reported; the forecast rests on earlier weeks."),
-                some(behind),
+    for place in dataset.places:
+        last = pd.Timestamp(place.last_day).date()
+        if (cutoff - last).days >= 7:
+            behind = text(
+                "Its newest count is for the week ending {day}; the forecast rests on nothing later.",
+                day=last,
             )
-        )
+            notes.append(Note("stale", behind, place.name))
     return notes
 
 

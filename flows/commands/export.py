@@ -8,9 +8,8 @@ import pandas as pd
 
 from denguecast.errors import InputError
 from denguecast.store.disk import replace_files
-from denguecast.store.hub import hub_config, model_output
+from denguecast.store.hub import HUB_NAME, exported_forecasts, hub_config, model_output
 from denguecast.store.runs import open_run
-from denguecast.store.tables import read_table
 from denguecast.store.workdir import Workdir
 from flows.terminal import say
 
@@ -21,19 +20,19 @@ def export(folder: Workdir, backtest: Path | None, hub: Path, team: str, suffix:
     run = open_run(backtest or folder.latest)
     forecasts = run.table("backtest" if backtest else "forecast")
     model_id = f"{team}-{run.manifest['settings']['forecast']['forecaster']}"
-    files = model_output(forecasts, model_id, suffix)
+    exported = exported_forecasts(hub, "*" if _is_ours(hub) else model_id)
+    files = model_output(forecasts, exported, model_id, suffix)
     count = len(files)
-    if _is_ours(hub, model_id):
-        earlier = map(read_table, (hub / "model-output" / model_id).glob("*.parquet"))
-        files |= hub_config(pd.concat([forecasts, *earlier]), model_id)
+    if _is_ours(hub):
+        files |= hub_config(pd.concat([forecasts, *exported.values()]))
     replace_files(hub, files)
-    say(f"Wrote {count} forecast dates to {hub / 'model-output' / model_id}")
+    say(f"Wrote {count} files to {hub / 'model-output' / model_id}. Forecasts already there are kept.")
     return 0
 
 
-def _is_ours(hub: Path, model_id: str) -> bool:
+def _is_ours(hub: Path) -> bool:
     """Somebody else's hub keeps its configuration."""
     try:
-        return json.loads((hub / "hub-config" / "admin.json").read_bytes()).get("name") == model_id
+        return json.loads((hub / "hub-config" / "admin.json").read_bytes()).get("name") == HUB_NAME
     except (OSError, ValueError):
         return not (hub / "hub-config").exists()

@@ -23,7 +23,7 @@ def place_of(cases):
 def test_the_threshold_comes_from_earlier_years_only(settings, threshold):
     place = place_of(np.repeat([100, 200, 300, 9000], 52))
     channel = endemic_channel(place, AlertSettings(window_weeks=0, **settings))
-    assert channel.threshold[180] == pytest.approx(threshold) and np.isnan(channel.threshold[:52]).all()
+    assert channel.threshold[180] == pytest.approx(threshold) and np.isnan(channel.threshold[:48]).all()
 
 
 def test_four_levels_follow_the_chance():
@@ -83,3 +83,9 @@ def test_wis_equals_the_sum_of_interval_scores():
     scored = measures(quantiles, np.array(observed))
     assert scored["wis"] == pytest.approx(total / 11.5)
     assert (scored["coverage_50"], scored["coverage_90"]) == (0, 1) and scored["bias"] < 0
+
+
+def test_a_surge_raises_the_alarm_even_where_a_gap_hides_last_years_season():
+    frame = weekly_frame(110).drop(range(50, 75)).drop(range(25))
+    frame.loc[105:, "cases"] *= 20
+    assert make_forecast(frame).tables["status"].level[0] == "alarm"

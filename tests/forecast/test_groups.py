@@ -81,3 +81,53 @@ def test_no_locations_future_touches_a_pooled_forecast():
 def test_a_location_with_too_little_data_is_skipped_and_named():
     results = make_forecast(pd.concat([weekly_frame(60, location="A"), weekly_frame(9, location="B")]))
     assert results.tables["status"].location.tolist() == ["A"] and "B has 9 weeks" in said(results)
+
+
+def split(shares, weeks=220):
+    whole = weekly_frame(weeks, 1000)
+    parts = [
+        whole[["week_start"]].assign(location=n, cases=(whole.cases * s).round()) for n, s in shares.items()
+    ]
+    return pd.concat(parts), whole.drop(columns="cases")
+
+
+def status_of(cases, climate):
+    return (
+        make_forecast(read_inputs(cases, climate), Settings(forecast=QUICK))
+        .tables["status"]
+        .set_index("location")
+    )
+
+
+def test_a_group_follows_its_other_members_when_the_largest_stops_reporting():
+    cases, climate = split({"A": 0.9, "B": 0.06, "C": 0.04})
+    cases = cases[(cases.location != "A") | (cases.index < 180)]
+    surging = cases.assign(cases=cases.cases.mask(cases.index > 210, cases.cases * 3))
+    assert status_of(surging, climate).total_4_weeks.B > 2 * status_of(cases, climate).total_4_weeks.B
+
+
+def test_one_members_unsent_report_does_not_drag_the_others_down():
+    cases, climate = split({"A": 0.5, "B": 0.3, "C": 0.2})
+    unsent = cases.assign(cases=cases.cases.mask((cases.location == "A") & (cases.index > 217), 0))
+    expected = status_of(cases, climate).total_12_weeks.to_numpy()
+    assert status_of(unsent, climate).total_12_weeks.to_numpy() == pytest.approx(expected, rel=0.15)
+
+
+def test_a_tiny_latecomer_changes_neither_the_others_nor_the_totals_threshold():
+    cases, climate = split({"A": 0.5, "B": 0.3, "C": 0.2, "D": 0.001})
+    late = status_of(cases[(cases.location != "D") | (cases.index > 164)], climate)
+    without = status_of(cases[cases.location != "D"], climate)
+    assert late.total_12_weeks.A == without.total_12_weeks.A
+    assert late.threshold.Total == pytest.approx(without.threshold.Total, rel=0.05)
+
+
+def test_how_a_series_ends_does_not_change_earlier_totals():
+    cases, climate = split({"A": 0.5, "B": 0.5})
+    tables = [
+        run_backtest(read_inputs(rows, climate), date(2021, 11, 1), Settings(forecast=QUICK)).tables[
+            "backtest"
+        ]
+        for rows in (cases, cases[(cases.location == "A") | (cases.index < 210)])
+    ]
+    first, second = (table[table.reference_date < "2021-12-01"].reset_index(drop=True) for table in tables)
+    assert "Total" in set(first.location) and first.equals(second)

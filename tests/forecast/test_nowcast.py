@@ -1,6 +1,7 @@
 """Late reports, on simulated delays."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from denguecast import Settings, read_inputs
@@ -52,3 +53,18 @@ def test_reports_that_were_never_revised_are_left_alone():
     snapshots = [cases_of(FINAL[:weeks].assign(location="all")) for weeks in range(262, 270)]
     (place,), _ = nowcast(read_inputs(FINAL).places, snapshots, Settings())
     assert place.doubt == 0 and place.cases.tolist() == FINAL.cases.tolist()
+
+
+def test_an_unsent_report_is_not_completed_into_a_collapse():
+    known = as_known(270)
+    known.loc[269, "cases"] = 0
+    (place,), _ = nowcast(
+        read_inputs(known).places, [cases_of(as_known(n)) for n in range(262, 270)], Settings()
+    )
+    assert np.median(next_weeks(place)) > FINAL.cases[268] / 2
+
+
+def test_the_old_weeks_of_a_location_that_is_behind_are_not_raised():
+    places = read_inputs(pd.concat([FINAL.assign(location="A"), FINAL[:240].assign(location="B")])).places
+    (_, behind), _ = nowcast(places, [], Settings(reporting={"distrust_weeks": 4}))
+    assert behind.cases.tolist() == FINAL.cases[:240].tolist()

@@ -6,8 +6,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from denguecast import InputError, fit_method, load_model, open_run, read_inputs
+from denguecast import InputError, fit_method, load_model, make_forecast, open_run, read_inputs
 from denguecast.store import models, tables
+from denguecast.store.disk import replace_files
+from denguecast.store.hub import exported_forecasts, model_output
 from tests.simulated import weekly_frame, write
 
 
@@ -38,3 +40,12 @@ def test_a_newer_run_or_table_is_refused(tmp_path, monkeypatch):
     (tmp_path / "t.parquet").write_bytes(tables.parquet_bytes("weekly", None))
     with pytest.raises(InputError, match="format version 99"):
         tables.read_table(tmp_path / "t.parquet")
+
+
+@pytest.mark.parametrize("suffix", ["parquet", "csv"])
+def test_an_exported_forecast_is_never_replaced(tmp_path, suffix):
+    forecast = make_forecast(weekly_frame(60, location="=A")).tables["forecast"]
+    for rows in (forecast, forecast.assign(value=-1), forecast.assign(location="B")):
+        replace_files(tmp_path, model_output(rows, exported_forecasts(tmp_path, "m"), "m", suffix))
+    (exported,) = exported_forecasts(tmp_path, "m").values()
+    assert exported.value.tolist() == 2 * forecast.value.tolist()
