@@ -55,15 +55,15 @@ def simulated_stations(folder: Path, stations: int) -> Path:
 
 
 def main(jakarta: Path, scratch: Path) -> None:
-    # Prefect keeps its database between flows, so the fair reference is its second, quicker start.
     prefect = {
         "PREFECT_HOME": str(scratch / "prefect"),
         "DO_NOT_TRACK": "1",
         "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     }
     prefect["PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS"] = "180"
-    empty = min(measure(sys.executable, "-c", EMPTY_FLOW, environment=prefect)[0] for _ in range(2))
-    print(f"empty flow: {empty:.1f} s")
+    # Both Prefect and denguecast start more slowly the first time, when they make their database.
+    first, empty = (measure(sys.executable, "-c", EMPTY_FLOW, environment=prefect)[0] for _ in range(2))
+    print(f"empty flow: {first:.1f} s the first time, then {empty:.1f} s")
 
     def run(name: str, cases: Path | pd.DataFrame, *more: object) -> tuple[float, float]:
         if isinstance(cases, pd.DataFrame):
@@ -76,9 +76,12 @@ def main(jakarta: Path, scratch: Path) -> None:
         return seconds, megabytes
 
     station, province = ("--climate", jakarta / "bmkg_kemayoran"), jakarta / "cases_province.csv"
-    report(
-        "province / empty flow", run("province", province, *station, "--population", 10_600_000)[0] / empty, 2
-    )
+    for name, reference in (("province, first start", first), ("province", empty)):
+        report(
+            f"{name} / empty flow",
+            run(name, province, *station, "--population", 10_600_000)[0] / reference,
+            2,
+        )
     districts = run("districts", jakarta / "cases_kecamatan.csv", *station)[0]
     report("44 districts / empty flow", districts / empty, 6)
     report(

@@ -16,19 +16,24 @@ class Results:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     models: dict[str, Any] = field(default_factory=dict)
+    # Inside a flow, parts of a very large table wait here as parquet until they are published.
+    packed: list[tuple[str, bytes]] = field(default_factory=list)
 
 
 def combined(parts: Iterable[Results]) -> Results:
     tables: dict[str, list[pd.DataFrame]] = {}
     notes: list[Note] = []
     models: dict[str, Any] = {}
+    packed: list[tuple[str, bytes]] = []
     for part in parts:
         for name, table in part.tables.items():
             tables.setdefault(name, []).append(table)
         notes += part.notes
         models |= part.models
-    joined = {
-        name: pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
-        for name, frames in tables.items()
-    }
-    return Results(joined, notes, models)
+        packed += part.packed
+    return Results({name: _stacked(frames) for name, frames in tables.items()}, notes, models, packed)
+
+
+def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    frames = [frame for frame in frames if len(frame)] or frames[:1]
+    return pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0].reset_index(drop=True)

@@ -5,13 +5,16 @@ With no FOLDER it is temporary: no UI, no scheduler, and a database that goes wh
 when its standard input closes, which the operating system sees to even if the parent is killed.
 """
 
+import asyncio
 import os
 import shutil
 import signal
 import socket
+import sqlite3
 import sys
 import tempfile
 import threading
+from contextlib import closing, suppress
 from pathlib import Path
 
 
@@ -23,6 +26,7 @@ def main(port: int, kept_in: str | None) -> None:
     print(port, flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     os.environ["PREFECT_UI_API_URL"] = f"http://127.0.0.1:{port}/api"
+    is_new = not kept_in and "PREFECT_SERVER_DATABASE_CONNECTION_URL" not in os.environ
     for name, value in {
         "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{folder / 'prefect.db'}",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
@@ -31,7 +35,9 @@ def main(port: int, kept_in: str | None) -> None:
     }.items():
         os.environ.setdefault(name, value)
 
-    threading.Thread(target=_serve, args=(listener, not kept_in), daemon=True).start()
+    threading.Thread(
+        target=_serve, args=(listener, not kept_in, folder / "prefect.db" if is_new else None), daemon=True
+    ).start()
     try:
         while os.read(sys.stdin.fileno(), 1):
             pass
@@ -42,11 +48,31 @@ def main(port: int, kept_in: str | None) -> None:
         os._exit(0)
 
 
-def _serve(listener: socket.socket, is_temporary: bool) -> None:
+def _prepare(database: Path) -> None:
+    """Prefect's migrations take seconds, so an empty, migrated database is kept in its home folder."""
+    import prefect
+    from prefect.server.database import provide_database_interface
+    from prefect.settings import get_current_settings
+
+    from denguecast.store.disk import replace_files
+
+    kept = get_current_settings().home / "denguecast" / f"empty-{prefect.__version__}.db"
+    with suppress(OSError):
+        shutil.copyfile(kept, database)
+        return
+    asyncio.run(provide_database_interface().create_db())
+    with suppress(OSError), closing(sqlite3.connect(database)) as connection:
+        connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        replace_files(kept.parent, {kept.name: database.read_bytes()})
+
+
+def _serve(listener: socket.socket, is_temporary: bool, new_database: Path | None) -> None:
     try:
         import uvicorn
         from prefect.server.api.server import create_app
 
+        if new_database:
+            _prepare(new_database)
         app = create_app(ephemeral=is_temporary, final=True)
         uvicorn.Server(uvicorn.Config(app, log_level="warning", lifespan="on")).run([listener])
     except BaseException:

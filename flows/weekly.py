@@ -14,7 +14,7 @@ from denguecast.settings import Settings
 from denguecast.store.history import latest_run
 from denguecast.store.runs import fingerprint, issue_date, new_manifest, staleness
 from tasks.forecasting import add_up_totals, forecast_and_alert
-from tasks.method import learn_from_climate, resimulate_and_score, smooth_and_invert
+from tasks.method import fit_the_method
 from tasks.operations import (
     allow_for_late_reports,
     fill_weather,
@@ -57,12 +57,8 @@ def weekly_run(
 
 def _new_run(dataset: Dataset, request: Request, settings: Settings, pool: Workers) -> str:
     history = recall_earlier_runs(request.folder, dataset, issue_date(request.as_of))
-    announce("Smoothing and inverting for B(t)")
-    curves = pool.map(smooth_and_invert, in_batches(dataset.places), settings=settings)
-    announce("Learning B(t) from climate")
-    learned = pool.map(learn_from_climate, curves, settings=settings)
-    announce("Simulating and scoring")
-    fits = pool.map(resimulate_and_score, learned, settings=settings)
+    announce("Smoothing, inverting for B(t), learning it from climate, and simulating")
+    fits = pool.map(fit_the_method, in_batches(dataset.places), settings=settings)
     announce("Forecasting")
     places, added = allow_for_late_reports(dataset, history, settings)
     groups = form_groups(places, settings)

@@ -1,9 +1,15 @@
 """Prefect tasks: one stage each. The work itself is done in `denguecast`."""
 
+import gc
 import os
 
-# Prefect reads these when it is imported. A user's own values win.
+# Importing Prefect, SciPy and scikit-learn makes millions of lasting objects. At its default pace the
+# collector would go through them again and again, in the command, the server and every worker.
+gc.set_threshold(100_000)
+
+# Prefect and Arrow read these when they are imported. A user's own values win.
 for _name, _value in {
+    "ARROW_DEFAULT_MEMORY_POOL": "system",  # Its own allocator holds on to freed memory.
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",

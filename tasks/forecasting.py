@@ -7,12 +7,17 @@ from denguecast.forecast.groups import Groups, Member
 from denguecast.forecast.issue import Issued, issue, with_totals
 from denguecast.results import Results
 from denguecast.settings import ForecasterName, Settings
+from denguecast.store.tables import parquet_bytes
 from tasks.stage import stage
 
 
 @stage
 def forecast_and_alert(batch: list[Member], settings: Settings) -> Issued:
-    return issue(batch, settings)
+    """The sample paths come back as parquet: as a DataFrame they would be most of the run's memory."""
+    issued = issue(batch, settings)
+    samples = parquet_bytes("forecast_samples", issued.results.tables.pop("forecast_samples"))
+    issued.results.packed.append(("forecast_samples", samples))
+    return issued
 
 
 @stage

@@ -27,3 +27,11 @@ def resimulate_and_score(batch: list[Learned], settings: Settings) -> Results:
     """The models come back as the bytes of their files, which are slow to make."""
     results = combined(evaluate(learned, settings) for learned in batch)
     return replace(results, models={name: model_bytes(name, model) for name, model in results.models.items()})
+
+
+@stage
+def fit_the_method(batch: list[Place], settings: Settings) -> Results:
+    """One worker takes a batch through all three stages, so that no model travels between them."""
+    curves = smooth_and_invert(batch, settings)
+    learned = learn_from_climate(curves, settings)
+    return resimulate_and_score(learned, settings)

@@ -40,7 +40,12 @@ def write_bulletin(
 
 @stage
 def publish(folder: Workdir, results: Results, pages: dict[str, bytes], manifest: dict[str, Any]) -> str:
-    tables = {f"{name}.parquet": parquet_bytes(name, results.tables.get(name)) for name in RUN_TABLES}
+    tables = {
+        f"{name}.parquet": parquet_bytes(
+            name, results.tables.get(name), [part for table, part in results.packed if table == name]
+        )
+        for name in RUN_TABLES
+    }
     names = {location: f"{safe_name(location)}.skops" for location in results.models}
     models = {names[location]: content for location, content in results.models.items()}
     files = with_manifest(tables | pages, manifest | {"models": names})

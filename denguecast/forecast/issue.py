@@ -20,7 +20,7 @@ from denguecast.results import Results, combined
 from denguecast.settings import Settings
 
 # The record shown in the bulletin is replayed on every run, so it uses fewer origins and paths.
-_RECORD_WEEKS, _RECORD_STEP, _RECORD_PATHS = 156, 3, 200
+_RECORD_WEEKS, _RECORD_STEP, _RECORD_PATHS = 156, 4, 200
 _PLAIN = "sir_uv_no_climate"
 
 

@@ -1,6 +1,8 @@
 """From one table of weather to records of station, date, variable and value."""
 
 import re
+from collections import Counter
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,42 +32,55 @@ def climate_records(
     reader = ColumnReader(table, form, "climate" if form is settings else "cases", findings)
     variables = [variable for variable in CLIMATE_VARIABLES if variable in table.columns]
     reader.drop_non_data([table.columns[variable] for variable in variables])
-    rows = pd.DataFrame({"row": table.numbers, "where": table.sheet.where})
-    rows["station"], rows["station_name"] = _stations(reader)
-    for column, label in (("latitude", "lintang"), ("longitude", "bujur")):
-        rows[column] = min(readings(_preamble(table).get(label, "")).values(), key=abs, default=np.nan)
-    rows["location"] = reader.names("location") if "location" in table.columns else ""
+    station, station_name = _stations(reader)
+    location = reader.names("location") if "location" in table.columns else [""] * len(station)
     if form is not settings and "location" in table.columns:
-        reader.locations = list(rows.location)
+        reader.locations = location
     days, is_weekly = reader.dates(getattr(form, "year", None))
-    rows["date"] = days
-    rows["days"] = days_covered(days, list(rows.station + rows.location), is_weekly, table.where())
-    if len(rows) >= 24 and rows.groupby(["station", "location", "date"]).size().median() >= 8:
+    series = [f"{one}/{other}" for one, other in zip(station, location, strict=True)]
+    if len(days) >= 24 and np.median(list(Counter(zip(series, days.tolist(), strict=True)).values())) >= 8:
         raise InputError(
             f"{table.where()}: each date has many rows. Give daily rather than hourly values, "
             "or name the column of stations in `climate.columns.station`."
         )
-    parts = []
-    for variable in variables:
-        is_blank_rain = np.zeros(len(rows), dtype=bool)
-        if variable == "rainfall_mm" and is_bmkg_rain(table.heading(variable)):
-            is_blank_rain = np.array([is_blank(cell) for cell in table.cells(variable)], dtype=bool)
-        values = _measurements(reader, variable, settings)
-        parts.append(rows.assign(variable=variable, value=values, is_blank_rain=is_blank_rain))
-    return pd.concat(parts, ignore_index=True).dropna(subset="date").assign(sheet=table.sheet.name)
+    by_row: dict[str, Any] = {
+        "row": table.numbers,
+        "station": station,
+        "station_name": station_name,
+        "location": location,
+        "date": days,
+        "days": days_covered(days, series, is_weekly, table.where()),
+    }
+    is_blank_rain = np.zeros((len(variables), len(days)), dtype=bool)
+    if variables[0] == "rainfall_mm" and is_bmkg_rain(table.heading("rainfall_mm")):
+        is_blank_rain[0] = [is_blank(cell) for cell in table.cells("rainfall_mm")]
+    by_value = {name: np.tile(values, len(variables)) for name, values in by_row.items()} | {
+        "variable": np.repeat(variables, len(days)),
+        "value": np.concatenate([_measurements(reader, variable, settings) for variable in variables]),
+        "is_blank_rain": is_blank_rain.ravel(),
+    }
+    is_dated, stated = ~np.isnat(by_value["date"]), _preamble(table)
+    position = {
+        column: min(readings(stated.get(label, "")).values(), key=abs, default=np.nan)
+        for column, label in (("latitude", "lintang"), ("longitude", "bujur"))
+    }
+    about = {"where": table.sheet.where, "sheet": table.sheet.name}
+    return pd.DataFrame({name: values[is_dated] for name, values in by_value.items()} | position | about)
 
 
-def _stations(reader: ColumnReader) -> tuple[list[str] | str, list[str] | str]:
+def _stations(reader: ColumnReader) -> tuple[list[str], list[str]]:
     """The station's identifier and name, from a column or from the lines above the header."""
     table = reader.table
     if "station" in table.columns:
         named = [
             c for c, h in enumerate(table.header) if heading_key(str(h)) in ("stationname", "namastasiun")
         ]
-        return reader.names("station"), [tidy_name(row[named[0]]) for row in table.rows] if named else ""
+        return reader.names("station"), [tidy_name(row[named[0]]) for row in table.rows] if named else [
+            ""
+        ] * len(table.rows)
     stated = _preamble(table)
     name = stated.get("nama stasiun", "")
-    return stated.get("id wmo", name), name
+    return [stated.get("id wmo", name)] * len(table.rows), [name] * len(table.rows)
 
 
 def _preamble(table: Table) -> dict[str, str]:

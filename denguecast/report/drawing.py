@@ -80,7 +80,7 @@ def picture(figure: Figure, caption: str) -> Picture:
         canvas.draw()
     image = Image.frombuffer("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
     content = io.BytesIO()
-    image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+    image.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(
         content, "PNG"
     )
     return Picture(content.getvalue(), caption)

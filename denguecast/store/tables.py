@@ -1,5 +1,7 @@
 """Tables as parquet files with a fixed schema and a format version."""
 
+import io
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
@@ -10,23 +12,34 @@ from denguecast.errors import InputError
 from denguecast.store.schemas import SCHEMAS
 from denguecast.store.versions import FORMAT_VERSION, require_readable
 
+_SLICE_ROWS = 250_000
 _VERSION_KEY = b"denguecast_format_version"
 
 
-def parquet_bytes(name: str, frame: pd.DataFrame | None) -> bytes:
-    """With no frame, the table is written with its columns and no rows."""
-    schema = SCHEMAS[name]
-    if frame is None or frame.empty:
-        return stamped_parquet_bytes(schema.empty_table())
-    columns = [pa.array(frame[field.name], from_pandas=True).cast(field.type) for field in schema]
-    return stamped_parquet_bytes(pa.table(columns, schema=schema))
+def parquet_bytes(name: str, frame: pd.DataFrame | None, packed: Iterable[bytes] = ()) -> bytes:
+    """The rows of `packed`, which are earlier results of this function, then those of `frame`."""
+    frame = pd.DataFrame() if frame is None else frame
+    schema, sink = SCHEMAS[name].with_metadata(_stamp()), io.BytesIO()
+    with pq.ParquetWriter(sink, schema, compression="zstd") as writer:
+        for part in packed:
+            writer.write_table(pq.ParquetFile(io.BytesIO(part)).read())
+        # In slices, so that a large table is never in memory twice.
+        for start in range(0, len(frame), _SLICE_ROWS):
+            rows = frame.iloc[start : start + _SLICE_ROWS]
+            columns = [pa.array(rows[field.name], from_pandas=True).cast(field.type) for field in schema]
+            writer.write_table(pa.table(columns, schema=schema).combine_chunks())
+    return sink.getvalue()
 
 
-def stamped_parquet_bytes(content: pa.Table | pd.DataFrame) -> bytes:
-    table = pa.table(content).replace_schema_metadata({_VERSION_KEY: str(FORMAT_VERSION)})
-    sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, compression="zstd")
-    return sink.getvalue().to_pybytes()
+def stamped_parquet_bytes(frame: pd.DataFrame) -> bytes:
+    """For a table whose columns depend on a model, and so have no fixed schema."""
+    sink = io.BytesIO()
+    pq.write_table(pa.table(frame).replace_schema_metadata(_stamp()), sink, compression="zstd")
+    return sink.getvalue()
+
+
+def _stamp() -> dict[bytes, str]:
+    return {_VERSION_KEY: str(FORMAT_VERSION)}
 
 
 def read_table(path: Path) -> pd.DataFrame:

@@ -78,7 +78,11 @@ class ClimateModel:
 
 def train(recipe: ClimateFeatures, features: Floats, target: Floats, svr: SvrSettings) -> ClimateModel:
     # B varies by a few hundredths; unscaled, all of it would fit inside the SVR's epsilon tube.
-    regressor = make_pipeline(StandardScaler(), SVR(C=svr.C, gamma=svr.gamma, epsilon=svr.epsilon))
+    # Solving far more finely than that tube is wide would only take longer.
+    tolerance = min(max(svr.epsilon, 1e-3), 1e-2)
+    regressor = make_pipeline(
+        StandardScaler(), SVR(C=svr.C, gamma=svr.gamma, epsilon=svr.epsilon, tol=tolerance)
+    )
     estimator = TransformedTargetRegressor(regressor, transformer=StandardScaler())
     return ClimateModel(recipe, estimator.fit(features, target))
 

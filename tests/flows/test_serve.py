@@ -74,7 +74,7 @@ def test_a_scheduled_run_fires_leaves_an_artifact_and_serve_stops_cleanly(start,
 
 def test_a_killed_run_leaves_no_server_behind(start):
     process, log = start("run", "--sample")
-    eventually(lambda: "Learning" in log.read_text())
+    eventually(lambda: "Smoothing" in log.read_text())
     children = psutil.Process(process.pid).children(recursive=True)
     process.kill()
     assert children and all_gone(children)
