@@ -92,6 +92,8 @@ def run_scenario(
     given = {"alpha": alpha, "fogging": fogging, "start_week": start_week, "weeks": weeks}
     plan = {} if alpha is None and fogging is None else {"alpha": 0.0, "fogging": 0.0}
     plan |= {name: value for name, value in given.items() if value is not None}
+    if alpha is not None and alpha > 1:
+        raise InputError(f"An alpha of {alpha:g} is out of range. Valid values: 0 to 1, so 0.2 for 20%.")
     recorded = run.manifest["settings"]
     settings = validated(recorded | {"scenario": recorded.get("scenario", {}) | plan}, "The plan")
     found = baselines({name: run.table(name) for name in ("forecast_state", "forecast_samples", "alerts")})

@@ -277,4 +277,4 @@ def _explain(detail: Any) -> str:
         if isinstance(detail["input"], dict) or "webhook" in detail["loc"]
         else f"found {detail['input']!r}. "
     )
-    return f"{found}{detail['msg'].removeprefix('Value error, ')}. Correct it or remove the line."
+    return f"{found}{detail['msg'].removeprefix('Value error, ')}. Correct it, or leave it out."

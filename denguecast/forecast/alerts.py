@@ -18,9 +18,20 @@ def level_numbers(probability: Floats, settings: AlertSettings) -> np.ndarray:
     return np.digitize(np.nan_to_num(probability), [settings.watch, settings.warning, settings.alarm])
 
 
+def whole_percent(probability: float) -> float:
+    """Rounded down, so that a chance never reads as the start of a level that it has not reached."""
+    return float(np.floor(100 * probability + 1e-9))
+
+
 def percent(probability: float) -> str:
     """Paths can show that something is unlikely, never that it is impossible."""
-    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
+    return (
+        "<1%"
+        if probability < 0.01
+        else ">99%"
+        if probability > 0.99
+        else f"{whole_percent(probability):.0f}%"
+    )
 
 
 def week_reason(probability: float, threshold: float, week_end: Any) -> Text:

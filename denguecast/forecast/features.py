@@ -81,7 +81,7 @@ def _climate(place: Place) -> list[Group]:
         mean = {weeks: window_mean(values, weeks) for weeks in (3, 4, 6, 12, 26)}
         groups += [
             (0.45, 1.5, [mean[4], mean[12], mean[26]]),
-            (0.5, 1.5, [mean[6] - delayed(mean[6], 6)]),
+            (0.6, 1.8, [mean[6] - delayed(mean[6], 6)]),
             (0.3, 1, [mean[3] - delayed(mean[3], 3)]),
             (0.25, 1, [mean[weeks] - in_earlier_years(mean[weeks]) for weeks in (12, 26)]),
         ]

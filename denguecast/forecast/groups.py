@@ -15,6 +15,7 @@ from denguecast.settings import Settings
 
 # A location at most this far behind is forecast from the same week as the rest of its group.
 MOST_WEEKS_BEHIND = 4
+_KEPT = 0.92  # Of a member's recent cases, from one week to the next.
 
 
 @dataclass(frozen=True)
@@ -202,9 +203,12 @@ def _pool(places: Sequence[Place], last: int) -> Place:
     total, recent = np.full(len(cases), np.nan), np.full(len(places), 0.01)
     for week, counts in enumerate(cases):
         is_known = np.isfinite(counts)
+        if week > 12 and is_known.sum() > 1:
+            # One member's tenfold leap, a typing error or a local outbreak, says nothing of the others.
+            is_known &= ~(counts > 10 * (1 - _KEPT) * recent + 50)
         if is_known.any():
             total[week] = counts[is_known].sum() / (1 - recent[~is_known].sum() / recent.sum())
-            recent = 0.92 * recent + np.where(is_known, counts + 0.01, total[week] * recent / recent.sum())
+            recent = _KEPT * recent + np.where(is_known, counts + 0.01, total[week] * recent / recent.sum())
     start = min(place.first_week - place.lead_in for place in places)
     climates = np.array([_over(place.climate, place.last_week, start, last) for place in places])
     climate = ratio(np.nansum(climates, axis=0), np.isfinite(climates).sum(axis=0))

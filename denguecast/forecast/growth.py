@@ -16,7 +16,7 @@ from denguecast.forecast.trailing import fading_mean, once_known, outcomes, wind
 
 REFIT_WEEKS = 13
 MIN_TRAINING_WEEKS = 16
-_RIDGE, _SIMILARITY, _LINEAR, _DRIFT, _DRIFT_WEEKS = 4.0, 0.3 / 12, 0.3 / 12, 0.04, 400
+_RIDGE, _SIMILARITY, _LINEAR, _DRIFT, _DRIFT_WEEKS = 3.5, 0.3 / 12, 0.25 / 12, 0.04, 400
 
 
 def learned_growth(place: Place, *, with_climate: bool, max_training_weeks: int) -> Floats:
@@ -42,7 +42,7 @@ def _prior_growth(logs: Floats, level: Floats) -> Floats:
     """What holds before anything is learned: a trend fades, and cases drift back to their mean."""
     ahead = np.arange(1, HORIZONS + 1)
     trend, excess = level - fading_mean(logs, 5), level - window_mean(logs, 104)
-    return np.nan_to_num(0.15 * np.outer(trend, 1 - 0.7**ahead) - 0.2 * np.outer(excess, ahead / HORIZONS))
+    return np.nan_to_num(0.25 * np.outer(trend, 1 - 0.7**ahead) - 0.2 * np.outer(excess, ahead / HORIZONS))
 
 
 def _bridged_rows(targets: Floats) -> Floats:
@@ -79,5 +79,5 @@ def _toward_persistence(predicted: Floats, level: Floats, logs: Floats) -> Float
         np.nan_to_num(fading_mean(once_known(np.abs(outcomes(logs) - guess)), 4), nan=1) + 1e-3
         for guess in (predicted, level[:, None])
     )
-    odds = 0.07 * np.exp(2 * np.log(own / flat).mean(axis=1, keepdims=True))
+    odds = 0.085 * np.exp(2 * np.log(own / flat).mean(axis=1, keepdims=True))
     return level[:, None] + (predicted - level[:, None]) / (1 + odds)

@@ -94,14 +94,14 @@ def _unstacked(place: Place, stacked: Floats, settings: Settings) -> Paths:
 def lacks(place: Place) -> list[Note]:
     """What the forecast had to do without."""
     lacking = []
-    if (weeks := int(np.isfinite(place.cases).sum())) < 156:
+    if (weeks := int(np.isfinite(place.cases).sum())) < 150:
         lacking.append(
             text(
                 "With only {n} weeks of cases, the forecast and its threshold know little of the seasons.",
                 n=weeks,
             )
         )
-    is_known = np.isfinite(place.climate)
+    is_known = np.isfinite(place.head(np.flatnonzero(np.isfinite(place.cases))[-1] + 1).climate)
     if absent := [name for name, known in zip(CLIMATE_VARIABLES, is_known.T, strict=True) if not known.any()]:
         lacking.append(text("The forecast was made without {names}.", names=", ".join(absent)))
     ends: dict[int, list[str]] = {}

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from denguecast.notes import Kind, Note, Text
+from denguecast.notes import Kind, Note, Text, text
 
 MOST_OF_ONE_KIND = 10
 
@@ -43,3 +43,7 @@ def listed(problems: list[Problem]) -> str:
         if kind and count > MOST_OF_ONE_KIND
     ]
     return "\n".join(lines)
+
+
+def role_name(role: str) -> Text:
+    return text("cases") if role == "cases" else text("climate")

@@ -209,6 +209,8 @@ def long_enough(dataset: Dataset) -> Dataset:
     short = {
         place.name: f"{files or 'Cases'}: {place.name} has {weeks} weeks with a count, and the method "
         f"needs {MIN_WEEKS}. Add earlier weeks; three years or more work best."
+        + " If it is another name for a location, list it in `cases.aliases`."
+        * (len(dataset.places) > 1)
         for place in dataset.places
         if (weeks := int(np.isfinite(place.cases).sum())) < MIN_WEEKS
     }

@@ -27,7 +27,8 @@ def read_population(
         if len(locations) > 1:
             raise InputError(
                 f"One population was given for {len(locations)} locations. Give a file with the "
-                "columns `location` and `population`, or leave the population out."
+                "columns `location` and `population`, or leave the population out of the command and the "
+                "settings."
             )
         return {name_key(name): number for name in locations}, []
     rows, sources = [], []

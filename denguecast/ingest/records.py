@@ -12,7 +12,7 @@ from denguecast.ingest.case_tables import case_records, has_cases
 from denguecast.ingest.climate_tables import climate_records, has_climate
 from denguecast.ingest.columns import NoRowsError
 from denguecast.ingest.files import DataFile, data_files
-from denguecast.ingest.findings import Findings
+from denguecast.ingest.findings import Findings, role_name
 from denguecast.ingest.locations import sheets_as_locations
 from denguecast.ingest.sheets import read_sheets
 from denguecast.ingest.tables import TIME_ROLES, Table, find_tables
@@ -44,7 +44,9 @@ class Records:
             except InputError as error:
                 findings.problem(str(error))
         if names:
-            findings.note("read", text("Files of {role}: {names}.", role=role, names=some(names, 3)))
+            findings.note(
+                "read", text("Files of {role}: {names}.", role=role_name(role), names=some(names, 3))
+            )
 
     def _read_file(self, file: DataFile, role: str, settings: Settings, findings: Findings) -> bool:
         form = settings.cases if role == "cases" else settings.climate
@@ -67,7 +69,7 @@ class Records:
         for sheet in passed_over:
             findings.note(
                 "warning" if len(sheet.rows) > 20 else "dropped",
-                text("{file} has no table of {role}; passed over.", file=sheet.where, role=role),
+                text("{file} has no table of {role}; passed over.", file=sheet.where, role=role_name(role)),
             )
         about = {"file": file.name, "modified": file.modified}
         if cases:

@@ -5,12 +5,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from denguecast.ingest.findings import Findings
+from denguecast.ingest.findings import Findings, role_name
 from denguecast.notes import text
 
 # Files copied together get times that differ by moments, in no meaningful order.
 _SAME_MOMENT_SECONDS = 2
-_NOTICEABLY_LATER_SECONDS = 3600
+_NOTICEABLY_LATER_SECONDS = 120
 _MANY_WEEKS = 12
 
 
@@ -51,7 +51,7 @@ def settled(records: pd.DataFrame, keys: list[str], section: str, findings: Find
     if n := len(
         pairs[~differs & ~pairs.get("is_line_list", np.False_)].drop_duplicates(["where", "row", "date"])
     ):
-        findings.note("dropped", text("{n} repeated {kind} rows count once.", n=n, kind=section))
+        findings.note("dropped", text("{n} repeated {kind} rows count once.", n=n, kind=role_name(section)))
     is_tied = pairs["rank"] == pairs.rank_new
     for pair in pairs[differs & is_tied].itertuples():
         remedy = (
@@ -77,7 +77,7 @@ def settled(records: pd.DataFrame, keys: list[str], section: str, findings: Find
                 n=len(changed),
                 before=first.value,
                 after=first.value_new,
-                day=f"{first.date:%Y-%m-%d}",
+                day=f"{first.date:%Y-%m-%d}" + (f" ({first.location})" if section == "cases" else ""),
             ),
         )
         shared = pairs[(pairs.file == old) & (pairs.file_new == new)]

@@ -40,6 +40,8 @@ class Language(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, date | np.datetime64):
             return self.day(value)
+        if isinstance(value, Text):
+            return self.say(value)
         shown = format(value, format_spec)
         return shown.translate(str.maketrans(",.", ".,")) if self.code == "id" and format_spec else shown
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from denguecast.forecast.alerts import percent, status_reason
+from denguecast.forecast.alerts import percent, status_reason, whole_percent
 from denguecast.report.drawing import Tables
 from denguecast.report.forecast_figures import by_level
 from denguecast.report.language import Language
@@ -43,7 +43,7 @@ def outlook(tables: Tables, forecaster: str, t: Language) -> dict[str, Any]:
     return {
         "is_total": bool(status.is_total),
         "heat": [
-            (week.level, t.number(100 * week.exceedance_probability))
+            (week.level, t.number(whole_percent(week.exceedance_probability)))
             for week in tables["alerts"].itertuples()
         ],
         "level": status.level,

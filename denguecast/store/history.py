@@ -21,7 +21,7 @@ _SNAPSHOTS, _ISSUED_WEEKS, _SETTLED_WEEKS = 26, 116, 12
 class History:
     """`snapshots` are cases by location and week, one for each earlier cut-off, oldest first.
 
-    `previous` is the cases as the latest run had them. `issuers` are the runs to score.
+    `previous` is the cases as the run before had them. `issuers` are the runs to score.
     """
 
     snapshots: list[pd.Series]
@@ -47,7 +47,7 @@ def latest_run(folder: Workdir) -> Run | None:
 def read_history(folder: Workdir, weekly: pd.DataFrame, issued_on: date) -> History:
     """Only runs on the same series count, and as snapshots only those from up to `issued_on`."""
     now, cutoff = cases_of(weekly), (weekly.week_start.max() + pd.Timedelta(days=6)).date()
-    oldest, latest = str(cutoff - timedelta(weeks=_ISSUED_WEEKS)), latest_run(folder)
+    oldest = str(cutoff - timedelta(weeks=_ISSUED_WEEKS))
     paths = {path.name: path for parent in (folder.archive, folder.runs) for path in parent.glob("[!.]*/")}
     snapshots: dict[str, pd.Series] = {}
     previous, issuers, notes = None, [], []
@@ -66,7 +66,9 @@ def read_history(folder: Workdir, weekly: pd.DataFrame, issued_on: date) -> Hist
             notes.append(Note("warning", text("Run {name} is damaged and was passed over.", name=name)))
             continue
         issuers.append(run)
-        if latest and name == latest.manifest.get("run_id"):
+        # Running again the same week, say in another language, must not hide that week's revisions.
+        is_rerun = then.equals(now) and manifest["issued_on"] > str(issued_on - timedelta(days=7))
+        if previous is None and not is_rerun:
             previous = then
         if manifest["data_cutoff"] < str(cutoff) and manifest["issued_on"] <= str(issued_on):
             # Going back in time, the first run on each cut-off replaces the later ones.

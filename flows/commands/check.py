@@ -23,7 +23,12 @@ def check(request: Request, out: Path | None) -> int:
         span = (f"{day:%Y-%m-%d}" for day in weeks.week_start.iloc[[0, -1]])
         rows.append([name, *span, f"{weeks.cases.sum():,.0f}", *map(str, counted)])
         if 0 < counted.cases < MIN_WEEKS:
-            short.append(f"warning: {name}: a run needs {MIN_WEEKS} weeks of cases, not {counted.cases}.")
+            hint = " If it is another name for a location, list it in `cases.aliases`." * (
+                len(dataset.places) > 1
+            )
+            short.append(
+                f"warning: {name}: a run needs {MIN_WEEKS} weeks of cases, not {counted.cases}.{hint}"
+            )
     headings = [
         "Location",
         "First week",
@@ -46,4 +51,4 @@ def check(request: Request, out: Path | None) -> int:
     if out:
         replace_files(out.parent, {out.name: parquet_bytes("weekly", dataset.weekly)})
         say(f"Wrote {out}")
-    return 3 if dataset.skipped else 0
+    return 3 if dataset.skipped or 0 < len(short) < len(dataset.places) else 0

@@ -26,7 +26,7 @@ def export(folder: Workdir, backtest: Path | None, hub: Path, team: str, suffix:
     if _is_ours(hub):
         files |= hub_config(pd.concat([forecasts, *exported.values()]))
     replace_files(hub, files)
-    say(f"Wrote {count} files to {hub / 'model-output' / model_id}. Forecasts already there are kept.")
+    say(f"Files written to {hub / 'model-output' / model_id}: {count}. Forecasts already there are kept.")
     return 0
 
 

@@ -1,6 +1,7 @@
 """`denguecast run`"""
 
 from dataclasses import asdict
+from datetime import UTC, datetime
 
 from denguecast.forecast.alerts import ranked
 from denguecast.report.language import Language
@@ -12,6 +13,7 @@ from flows.terminal import console, progress, say, say_caveats, show_table
 
 
 def run(request: Request) -> int:
+    began = datetime.now(UTC).isoformat(timespec="seconds")
     with progress() as steps, prefect_server() as wait_for_server:
         from tasks.operations import reported_failures
         from tasks.reading import read_ahead
@@ -23,7 +25,9 @@ def run(request: Request) -> int:
 
             wait_for_server()
             published = open_run(weekly_run(**asdict(request)))
-    _summarise(published)
+    if published.manifest["created_at"] >= began:
+        _show_fit(published)
+    _show_levels(published)
     status = say_caveats(published.manifest)
     say(f"\nBulletin: {request.folder.latest / 'report.html'}", "bold")
     say(f"Excel:    {request.folder.latest / 'summary.xlsx'}")
@@ -32,7 +36,7 @@ def run(request: Request) -> int:
     return status
 
 
-def _summarise(published: Run) -> None:
+def _show_fit(published: Run) -> None:
     t, metrics = Language(), published.table("metrics")
     if (count := metrics.location.nunique()) > 3:
         metrics = metrics.assign(location=f"median of {count} locations")
@@ -41,11 +45,17 @@ def _summarise(published: Run) -> None:
     say()
     for meaning in protocol_meanings(t):
         console().print(meaning)
+
+
+def _show_levels(published: Run) -> None:
     say()
     status = ranked(published.table("status"))
     say(f"Forecast from the week ending {published.manifest['data_cutoff']}", "bold")
     for row in status.head(8).itertuples():
-        console().print(f"{row.location}: {row.level.upper()}, {row.trend}. {row.reason}")
+        console().print(
+            f"{row.location}: {row.level.upper()}, {row.trend.replace('steady', 'no clear trend')}. "
+            f"{row.reason}"
+        )
     if len(status) > 8:
         say(
             "In all: "

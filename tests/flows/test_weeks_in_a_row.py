@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 
 import pandas as pd
@@ -21,8 +22,8 @@ def latest(workdir):
 
 
 def test_revisions_the_record_notices_and_pruning(cli, tmp_path, mock_service):
-    def run(day):
-        status, output, errors = cli("run", "--workdir", tmp_path, "--as-of", day)
+    def run(day, *more):
+        status, output, errors = cli("run", "--workdir", tmp_path, "--as-of", day, *more)
         assert status == 0 and "secret-token" not in output + errors, errors
         return latest(tmp_path)
 
@@ -55,6 +56,13 @@ def test_revisions_the_record_notices_and_pruning(cli, tmp_path, mock_service):
         == 0
     )
     assert cli("scenario", "--workdir", tmp_path, "--alpha", "2")[0] == 2
+
+    assert run("2020-07-06", "--lang", "id").table("revisions").equals(revised.table("revisions"))
+    for folder in (revised.folder, latest(tmp_path).folder):
+        shutil.rmtree(folder)
+        shutil.rmtree(tmp_path / "models" / folder.name)
+    revised = run("2020-07-06")
+    assert len(revised.table("issued")) == 12 * 23
 
     assert cli("prune", "--keep", "1", "--workdir", tmp_path)[0] == 0
     assert [path.name for path in (tmp_path / "models").iterdir()] == [revised.folder.name]
@@ -104,3 +112,11 @@ def test_a_folder_written_by_a_newer_version_is_refused(cli, tmp_path):
     write(tmp_path / "data/processed/latest/run.json", json.dumps({"format_version": 2}))
     status, _, errors = cli("run", "--sample", "--workdir", tmp_path)
     assert status == 2 and "Upgrade denguecast" in errors
+
+
+def test_a_scheduled_run_that_fails_leaves_a_note_until_one_succeeds(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("PREFECT__RUNTIME__DEPLOYMENT__ID", "scheduled")
+    cases, note = write(tmp_path / "data/raw/cases/a.csv", "not a table"), tmp_path / "LAST-RUN-FAILED.txt"
+    assert cli("run", "--workdir", tmp_path)[0] == 2 and "a.csv: no row has headings" in note.read_text()
+    write(cases, FRAME[:60])
+    assert cli("run", "--workdir", tmp_path)[0] == 0 and not note.exists()

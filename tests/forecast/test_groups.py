@@ -131,3 +131,15 @@ def test_how_a_series_ends_does_not_change_earlier_totals():
     ]
     first, second = (table[table.reference_date < "2021-12-01"].reset_index(drop=True) for table in tables)
     assert "Total" in set(first.location) and first.equals(second)
+
+
+def test_a_mistyped_count_is_named_and_does_not_spread_to_the_group():
+    cases, climate = split({"A": 0.5, "B": 0.3, "C": 0.2})
+    typo = cases.assign(
+        cases=cases.cases.mask((cases.location == "A") & (cases.index == 219), cases.cases * 100)
+    )
+    assert "no typing error" in said(read_inputs(typo)) and "typing" not in said(read_inputs(cases))
+    assert (
+        pytest.approx(status_of(cases, climate).total_12_weeks.B, rel=0.1)
+        == status_of(typo, climate).total_12_weeks.B
+    )
