@@ -1,15 +1,28 @@
 import io
 import json
+from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from denguecast import InputError, fit_method, load_model, make_forecast, open_run, read_inputs
+from denguecast import (
+    InputError,
+    fit_method,
+    load_model,
+    load_settings,
+    make_forecast,
+    open_run,
+    read_inputs,
+    run_scenario,
+)
 from denguecast.store import models, tables
 from denguecast.store.disk import replace_files
+from denguecast.store.history import read_history
 from denguecast.store.hub import exported_forecasts, model_output
+from denguecast.store.workdir import Workdir
 from tests.simulated import weekly_frame, write
 
 
@@ -49,3 +62,15 @@ def test_an_exported_forecast_is_never_replaced(tmp_path, suffix):
         replace_files(tmp_path, model_output(rows, exported_forecasts(tmp_path, "m"), "m", suffix))
     (exported,) = exported_forecasts(tmp_path, "m").values()
     assert exported.value.tolist() == 2 * forecast.value.tolist()
+
+
+def test_a_work_folder_of_format_version_1_opens_whole():
+    folder = Workdir(Path(__file__).with_name("version_1"))
+    (run,) = map(open_run, folder.runs.iterdir())
+    stored = {path.stem: run.table(path.stem) for path in run.folder.glob("*.parquet")}
+    assert len(stored) == 20 and len(stored["forecast"]) == 12 * 23
+    dataset = read_inputs(folder.raw("cases"), settings=load_settings(folder.root / "denguecast.toml"))
+    model = load_model(folder.models / run.folder.name / run.manifest["models"]["Simulated"])
+    np.testing.assert_allclose(model.predict(dataset.places[0]), stored["biting_rate"].biting_rate_svr)
+    assert run_scenario(run, alpha=0.5).averted[0] > 0
+    assert len(read_history(folder, dataset.weekly, date(2019, 3, 4)).issuers) == 1
