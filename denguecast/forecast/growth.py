@@ -6,6 +6,7 @@ growth is one of B, on the scale where errors add up.
 
 import numpy as np
 import pandas as pd
+from scipy.signal import savgol_filter
 from scipy.spatial.distance import cdist
 from sklearn.kernel_ridge import KernelRidge
 
@@ -35,7 +36,8 @@ def learned_growth(place: Place, *, with_climate: bool, max_training_weeks: int)
         if len(training) >= MIN_TRAINING_WEEKS:
             coming = np.arange(refit, min(refit + REFIT_WEEKS, len(level)))
             predicted[coming] += _regress(inputs, training, targets[training], level[training], coming)
-    return _toward_persistence(predicted, level, logs)
+    # Each horizon is fitted with noise of its own, which would make B zigzag from week to week.
+    return _toward_persistence(savgol_filter(predicted, 7, 2, axis=1), level, logs)
 
 
 def _prior_growth(logs: Floats, level: Floats) -> Floats:

@@ -49,7 +49,7 @@ def _scored(run: Run, truth: pd.Series, totals: dict[str, list[str]]) -> Results
     # A total of other parts than today's is another quantity.
     issued = issued[
         ~issued.location.isin(
-            [name for name, parts in run.manifest["totals"].items() if totals.get(name) != parts]
+            [name for name, parts in run.manifest.get("totals", {}).items() if totals.get(name) != parts]
         )
     ]
     weeks = issued.iloc[:: len(QUANTILE_LEVELS)][[*_ISSUE, "horizon", "target_end_date"]]
