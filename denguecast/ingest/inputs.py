@@ -29,6 +29,7 @@ from denguecast.notes import some, text
 from denguecast.settings import Settings
 
 LEAD_IN_WEEKS = 208
+ALIAS_HINT = " If it is another name for a location, list it in `cases.aliases`."
 
 
 def read_inputs(
@@ -209,7 +210,7 @@ def long_enough(dataset: Dataset) -> Dataset:
     short = {
         place.name: f"{files or 'Cases'}: {place.name} has {weeks} weeks with a count, and the method "
         f"needs {MIN_WEEKS}. Add earlier weeks; three years or more work best."
-        + " If it is another name for a location, list it in `cases.aliases`."
+        + ALIAS_HINT
         * (len(dataset.places) > 1)
         for place in dataset.places
         if (weeks := int(np.isfinite(place.cases).sum())) < MIN_WEEKS

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from denguecast.dataset import CLIMATE_VARIABLES, MIN_WEEKS
 from denguecast.errors import InputError
+from denguecast.ingest.inputs import ALIAS_HINT
 from denguecast.notes import merged
 from denguecast.request import Request
 from denguecast.store.disk import replace_files
@@ -23,9 +24,7 @@ def check(request: Request, out: Path | None) -> int:
         span = (f"{day:%Y-%m-%d}" for day in weeks.week_start.iloc[[0, -1]])
         rows.append([name, *span, f"{weeks.cases.sum():,.0f}", *map(str, counted)])
         if 0 < counted.cases < MIN_WEEKS:
-            hint = " If it is another name for a location, list it in `cases.aliases`." * (
-                len(dataset.places) > 1
-            )
+            hint = ALIAS_HINT * (len(dataset.places) > 1)
             short.append(
                 f"warning: {name}: a run needs {MIN_WEEKS} weeks of cases, not {counted.cases}.{hint}"
             )
