@@ -122,6 +122,10 @@ class Language(Formatter):
             "–" if value is None or not math.isfinite(value) else self.format_field(value, f",.{decimals}f")
         )
 
+    def location(self, name: str) -> str:
+        """Files with no column of places give the one location `all`."""
+        return self("Whole area") if name == "all" else name
+
     def month(self, value: Any) -> str:
         return self.day(value).partition(" ")[2]
 

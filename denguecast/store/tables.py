@@ -43,10 +43,16 @@ def parquet_bytes(
         and pa.types.is_floating(field.type)
         and field.name not in ("cases", "quantile")
     }
-    encodings |= {"sample": "DELTA_BINARY_PACKED"} if "sample" in schema.names else {}
+    counting = {"sample", period.column("week_start")} & set(schema.names)
+    encodings |= dict.fromkeys(counting, "DELTA_BINARY_PACKED")
     repeating = [column for column in schema.names if column not in encodings]
     with pq.ParquetWriter(
-        sink, schema, compression="zstd", use_dictionary=repeating, column_encoding=encodings
+        sink,
+        schema,
+        compression="zstd",
+        compression_level=9,
+        use_dictionary=repeating,
+        column_encoding=encodings,
     ) as writer:
         for part in packed:
             writer.write_table(pq.ParquetFile(io.BytesIO(part)).read().rename_columns(schema.names))

@@ -15,7 +15,9 @@ from denguecast.store.schemas import SCHEMAS
 from flows.app.site import Published, Visit, Visiting
 
 router = APIRouter(prefix="/api")
-Location = Annotated[str | None, Query(description="As in the tables, or its usual name. Default: all")]
+Location = Annotated[
+    str | None, Query(description="As in the tables, or its usual name. Left out: every location")
+]
 _RUN_FIELDS = ("run_id", "created_at", "data_cutoff", "issued_on", "period", "is_sample", "is_replay")
 
 

@@ -118,12 +118,12 @@ def _understood(dataset: Dataset, names: list[str], t: Language) -> dict[str, An
             first=t.start(table.week_start.min()),
             last=t.start(table.week_start.max()),
         ),
-        "locations": some([place.name for place in dataset.places], 50),
+        "locations": some([t.location(place.name) for place in dataset.places], 50),
         "charts": charts,
         "headings": [t("Location"), t("Start of the week"), *map(labels.get, shown)],
         "rows": [
             [
-                row["location"],
+                t.location(row["location"]),
                 t.start(row["week_start"]),
                 *(t.number(row[name], int(name != "cases")) for name in shown),
             ]

@@ -75,3 +75,11 @@ def test_a_work_folder_of_format_version_1_opens_whole():
     np.testing.assert_allclose(model.predict(dataset.places[0]), stored["biting_rate"].biting_rate_svr)
     assert run_scenario(run, alpha=0.5).averted[0] > 0
     assert len(read_history(folder, dataset.weekly, date(2019, 3, 4)).issuers) == 1
+
+
+def test_a_model_of_format_version_2_predicts_as_its_version_1_does():
+    folder = Workdir(Path(__file__).with_name("version_1"))
+    dataset = read_inputs(folder.raw("cases"), settings=load_settings(folder.root / "denguecast.toml"))
+    stored = open_run(next(folder.runs.iterdir())).table("biting_rate").biting_rate_svr
+    model = load_model(Path(__file__).with_name("version_2") / "Simulated.skops")
+    np.testing.assert_allclose(model.predict(dataset.places[0]), stored)
