@@ -128,7 +128,7 @@ def _chap(arguments: Arguments) -> int:
     from denguecast.exchange import chap
 
     if arguments.step == "train":
-        chap.train(arguments.train_data, arguments.model)
+        chap.train(arguments.train_data, arguments.model, arguments.config)
     else:
         chap.predict(arguments.model, arguments.historic_data, arguments.future_data, arguments.out_file)
     return 0
@@ -344,6 +344,8 @@ def _parser() -> argparse.ArgumentParser:
         step_parser = steps.add_parser(step)
         for file in files.split():
             step_parser.add_argument(file, type=Path)
+        if step == "train":
+            step_parser.add_argument("--config", type=Path, help="CHAP's YAML file of `user_option_values`")
     return parser
 
 

@@ -1,4 +1,4 @@
-"""From a dataset to what is forecast. The flows, the API and CHAP all come this way."""
+"""From a dataset to what is forecast. The flows and the API both come this way."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,42 +1,129 @@
+import json
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 import yaml
 
+from denguecast import make_forecast
+from denguecast.exchange.chap import Options
+from denguecast.periods import WEEK
 from tests.simulated import weekly_frame
 
+ROOT = Path(__file__).parents[2]
+COLUMNS = {"cases": "disease_cases", "rainfall_mm": "rainfall", "temperature_c": "mean_temperature"}
 
-def test_the_mlproject_commands_keep_chaps_contract(cli, tmp_path):
-    project = yaml.safe_load((Path(__file__).parents[2] / "integrations/chap/MLproject").read_text())
-    frame = pd.concat(
-        [
-            weekly_frame(124, level, start="2018-01-01", location=name)
-            for name, level in (("NA", 10), ("007", 1000))
-        ]
-    ).rename(
-        columns={"cases": "disease_cases", "rainfall_mm": "rainfall", "temperature_c": "mean_temperature"}
+
+def chap_table(by_month=False, label="%Y-%m"):
+    parts = []
+    for name, level in (("NA", 10), ("007", 1000)):
+        frame = weekly_frame(330 if by_month else 124, level, start="2018-01-01").set_index("week_start")
+        if by_month:
+            frame = frame.resample("MS").mean()[:-1].assign(cases=lambda rows: (4 * rows.cases).round())
+        periods = frame.index.strftime(label) if by_month else frame.index.to_period("W").astype(str)
+        parts.append(frame[list(COLUMNS)].assign(time_period=periods, location=name).reset_index(drop=True))
+    return pd.concat(parts).rename(columns=COLUMNS).assign(population=5e5, parent="-")
+
+
+@pytest.fixture
+def chap(cli, tmp_path):
+    """Runs an MLproject's commands as CHAP does. Gives the samples and the future, or what was said."""
+    names = "train_data historic_data future_data model out_file model_config"
+    files = {name: tmp_path / name for name in names.split()}
+
+    def run(table, ahead=4, project="MLproject", **options):
+        end = table.index.max() + 1 - ahead
+        table[table.index < end - 6].to_csv(files["train_data"])
+        table[table.index < end].to_csv(files["historic_data"])
+        future = table[table.index >= end]
+        future.drop(columns="disease_cases").to_csv(files["future_data"])
+        files["model_config"].write_text(
+            yaml.dump({"user_option_values": options, "prediction_length": ahead})
+        )
+        for step in yaml.safe_load((ROOT / project).read_text())["entry_points"].values():
+            program, *words = step["command"].split()
+            status, _, said = cli(*(word.format(**files) for word in words))
+            assert program == "denguecast"
+            if status:
+                return status, said
+        out = pd.read_csv(
+            files["out_file"], dtype={"location": str, "time_period": str}, keep_default_na=False
+        )
+        assert out.iloc[:, :2].values.tolist() == future[["time_period", "location"]].values.tolist()
+        return out.set_index(["time_period", "location"]), future
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("project", "by_month", "label"),
+    [
+        ("MLproject", False, ""),
+        ("MLproject", True, "%Y-%m"),
+        ("integrations/chap/MLproject", False, ""),
+        ("integrations/chap/MLproject", True, "%Y%m"),
+    ],
+)
+def test_the_mlproject_commands_keep_chaps_contract(chap, project, by_month, label):
+    samples, future = chap(chap_table(by_month, label), project=project)
+    assert list(samples) == [f"sample_{n}" for n in range(100)]
+    assert np.abs(np.log(samples.median(axis=1).to_numpy() / future.disease_cases.to_numpy())).max() < 1
+
+
+def test_chap_gets_the_forecast_that_a_run_would_issue(chap):
+    table = chap_table().query("location == '007'")
+    samples, _ = chap(table, samples=1000)
+    issued = make_forecast(table[:-4]).tables["forecast"].query("output_type_id == 0.5 and horizon <= 4")
+    np.testing.assert_allclose(samples.median(axis=1), issued.value, rtol=0.05)
+
+
+def test_the_options_are_declared_as_they_are_checked_and_take_effect(chap):
+    project = yaml.safe_load((ROOT / "MLproject").read_text())
+
+    def rules(options):
+        return {name: rule | {"title": "", "description": ""} for name, rule in options.items()}
+
+    expected = Options.model_json_schema()["properties"]
+    expected["seed"]["maximum"] = expected["seed"].pop("exclusiveMaximum") - 1
+    assert rules(project["user_options"]) == rules(expected)
+    assert project["max_prediction_periods"] == WEEK.longest_horizon
+    table = chap_table().query("location == '007'")
+    table.loc[118:119, "disease_cases"] *= [0.9, 0.75]
+    table["disease_cases"] = table.disease_cases.round()
+    usual = chap(table)[0]
+    assert usual.equals(chap(table)[0]) and chap(table, samples=150)[0].shape == (4, 150)
+    for option in ({"seed": 1}, {"forecaster": "flat"}, {"distrust_weeks": 2}):
+        assert not usual.equals(chap(table, **option)[0]), option
+
+
+def test_months_reach_fifteen_ahead_and_no_further(chap):
+    table = chap_table(by_month=True)
+    assert np.isfinite(chap(table, 15)[0].to_numpy()).all()
+    status, said = chap(table, 16)
+    assert status == 2 and "at most 15" in said
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"samples": 5}, "samples"),
+        ({"sample": 500}, "The options are"),
+        ({"forecaster": "study_svr"}, "weekly"),
+    ],
+)
+def test_a_wrong_option_is_named(chap, options, words):
+    status, said = chap(chap_table(by_month=True), **options)
+    assert status == 2 and words in said
+
+
+def test_a_model_stored_before_there_were_options_opens(chap, cli, tmp_path):
+    chap(chap_table(), samples=150)
+    (tmp_path / "model").write_text(
+        json.dumps({"format_version": 1, "settings": {"forecast": {"paths": 1000}}})
     )
-    frame["time_period"] = frame.week_start.dt.to_period("W").astype(str)
-    frame = frame.drop(columns=["week_start", "humidity_pct"]).assign(population=5e5, parent="-")
-    files = {
-        name: tmp_path / name for name in ("train_data", "historic_data", "future_data", "model", "out_file")
-    }
-    future = frame[frame.index >= 120]
-    frame[frame.index < 100].to_csv(files["train_data"])
-    frame[frame.index < 120].to_csv(files["historic_data"])
-    future.drop(columns="disease_cases").to_csv(files["future_data"])
-    for step in ("train", "predict"):
-        program, *words = project["entry_points"][step]["command"].split()
-        assert program == "denguecast" and cli(*(word.format(**files) for word in words))[0] == 0
-    out = pd.read_csv(files["out_file"], dtype={"location": str}, keep_default_na=False)
-    assert list(out) == ["time_period", "location", *(f"sample_{n}" for n in range(100))]
-    assert (
-        out[["time_period", "location"]].values.tolist()
-        == future[["time_period", "location"]].values.tolist()
-    )
-    medians = out.iloc[:, 2:].median(axis=1).to_numpy()
-    assert np.abs(np.log(medians / future.disease_cases.to_numpy())).max() < 1
+    files = [tmp_path / name for name in ("model", "historic_data", "future_data", "out_file")]
+    assert cli("chap", "predict", *files)[0] == 0 and pd.read_csv(files[-1]).shape == (8, 102)
 
 
 def test_an_incomplete_newest_week_does_not_sink_the_forecast(cli, tmp_path):
