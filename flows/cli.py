@@ -28,6 +28,13 @@ def _share(typed: str) -> float:
     return float(typed.rstrip("%").replace(",", ".")) / (100 if typed.endswith("%") else 1)
 
 
+def _pair(typed: str) -> tuple[str, str]:
+    ours, sign, theirs = typed.rpartition("=")
+    if not (ours and sign and theirs):
+        raise argparse.ArgumentTypeError(f"{typed!r} is not a pair like Koja=3172030")
+    return ours, theirs
+
+
 def _add_language(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lang", choices=languages(), help="id for Bahasa Indonesia (default: en)")
 
@@ -117,11 +124,11 @@ def _pretrain(arguments: Arguments) -> int:
 
 
 def _export(arguments: Arguments) -> int:
+    from denguecast.exchange.hubverse.other import Choices
     from flows.commands.export import export
 
-    return export(
-        _request(arguments).folder, arguments.backtest, arguments.hub, arguments.team, arguments.format
-    )
+    choices = Choices(arguments.format, arguments.target, arguments.reference_date, dict(arguments.location))
+    return export(_request(arguments).folder, arguments.backtest, arguments.hub, arguments.team, choices)
 
 
 def _chap(arguments: Arguments) -> int:
@@ -327,12 +334,22 @@ def _parser() -> argparse.ArgumentParser:
     _add_folder(command("test-message", _test_message, "Send a test to the chats and the webhook."))
     _add_folder(command("password", _password, "Set the web app's password."))
 
-    add = command("export", _export, "Write forecasts as a hubverse model-output folder.").add_argument
+    add = command("export", _export, "Write forecasts as a hubverse hub, or into one.").add_argument
     add("--hub", type=Path, required=True, metavar="DIR", help="the hub's folder")
     add("--workdir", default=".", metavar="DIR", help="export its latest run (default: here)")
     add("--backtest", type=Path, metavar="DIR", help="export this backtest instead")
     add("--team", default="denguecast", help="the first half of the model's id")
-    add("--format", choices=["parquet", "csv"], default="parquet")
+    add("--format", choices=["parquet", "csv"], help="default: parquet, or what the hub takes")
+    add("--target", help="in someone else's hub: its target for dengue cases")
+    add("--reference-date", type=_day, metavar="DATE", help="in someone else's hub: the round")
+    add(
+        "--location",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="OURS=THEIRS",
+        help="in someone else's hub: its name for a location; may be repeated",
+    )
 
     steps = command("chap", _chap, "Train or predict for DHIS2 CHAP.").add_subparsers(
         dest="step", required=True

@@ -2,21 +2,12 @@
 
 import pandas as pd
 
-from denguecast.periods import unnamed
-from denguecast.store.history import read_history
+from denguecast.store.history import beside_reported, read_history, reported_counts
 from denguecast.store.runs import Run
 from denguecast.store.workdir import Workdir
 
 _LEVELS = {0.05: "low", 0.5: "median", 0.95: "high"}
 _COLUMNS = ["location", "reference_date", "horizon", "target_end_date"]
-
-
-def reported_counts(run: Run) -> pd.DataFrame:
-    """Totals too, by each period's last day."""
-    table = unnamed(run.table("channel")).dropna(subset="cases")
-    return table.assign(target_end_date=run.period.end(table.week_start))[
-        ["location", "target_end_date", "cases"]
-    ]
 
 
 def issued_forecasts(folder: Workdir, latest: Run) -> pd.DataFrame:
@@ -28,13 +19,4 @@ def issued_forecasts(folder: Workdir, latest: Run) -> pd.DataFrame:
         parts.append(issued[issued.output_type_id.isin(_LEVELS) & ~issued.location.isin(changed)])
     rows = pd.concat(parts or [latest.table("issued")[:0]]).drop_duplicates([*_COLUMNS, "output_type_id"])
     wide = rows.pivot(index=_COLUMNS, columns="output_type_id", values="value").reindex(columns=list(_LEVELS))
-    wide = wide.rename(columns=_LEVELS).reset_index().sort_values("target_end_date")
-    # Calendars that restart in January drift a day or two from a forecast's steps.
-    return pd.merge_asof(
-        wide.astype({"target_end_date": "datetime64[s]", "location": "str"}),
-        reported_counts(latest).astype({"target_end_date": "datetime64[s]"}).sort_values("target_end_date"),
-        on="target_end_date",
-        by="location",
-        direction="nearest",
-        tolerance=pd.Timedelta(days=2),
-    )
+    return beside_reported(wide.rename(columns=_LEVELS).reset_index(), reported_counts(latest), ["location"])

@@ -124,3 +124,20 @@ def _is_same_series(then: pd.Series, now: pd.Series) -> bool:
     weeks = then.index.get_level_values("week_start")
     is_settled = weeks < weeks.max() - pd.Timedelta(weeks=_SETTLED_WEEKS)
     return bool((then - now)[is_settled].abs().sum() <= 0.25 * now[is_settled].sum())
+
+
+def reported_counts(run: Run) -> pd.DataFrame:
+    """Totals too, by each period's last day."""
+    table = unnamed(run.table("channel")).dropna(subset="cases")
+    return table.assign(target_end_date=run.period.end(table.week_start))[
+        ["location", "target_end_date", "cases"]
+    ]
+
+
+def beside_reported(forecasts: pd.DataFrame, counts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Calendars that restart in January drift a day or two from a forecast's steps."""
+    types = {"target_end_date": "datetime64[s]"} | dict.fromkeys(keys, "str")
+    forecasts, counts = (rows.astype(types).sort_values("target_end_date") for rows in (forecasts, counts))
+    return pd.merge_asof(
+        forecasts, counts, on="target_end_date", by=keys, direction="nearest", tolerance=pd.Timedelta(days=2)
+    )

@@ -13,11 +13,12 @@ from denguecast.language import Language
 from denguecast.periods import unnamed
 from denguecast.report.charts import record_chart
 from denguecast.report.overview import Overview, overview
-from denguecast.report.record import issued_forecasts, reported_counts
+from denguecast.report.record import issued_forecasts
 from denguecast.request import Request
 from denguecast.sample import REPLAYED_DAY
 from denguecast.sentences import text
 from denguecast.settings import validated
+from denguecast.store.history import reported_counts
 from denguecast.store.housekeeping import published_runs, withdraw
 from denguecast.store.runs import Run, open_run, stale
 from denguecast.store.workdir import FAILURE_FILE, Workdir

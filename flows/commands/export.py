@@ -1,38 +1,39 @@
 """`denguecast export`"""
 
-import json
 import re
 from pathlib import Path
 
-import pandas as pd
-
 from denguecast.errors import InputError
-from denguecast.exchange.hub import HUB_NAME, exported_forecasts, hub_config, model_output
+from denguecast.exchange.hub import exported_forecasts, model_output
+from denguecast.exchange.hubverse.offer import Offer
+from denguecast.exchange.hubverse.other import Choices, submission
+from denguecast.exchange.hubverse.own import is_ours, own_hub
 from denguecast.store.disk import replace_files
 from denguecast.store.runs import open_run
 from denguecast.store.workdir import Workdir
 from flows.terminal import say
 
 
-def export(folder: Workdir, backtest: Path | None, hub: Path, team: str, suffix: str) -> int:
+def export(folder: Workdir, backtest: Path | None, hub: Path, team: str, choices: Choices) -> int:
     if not re.fullmatch(r"\w+", team, re.ASCII):
         raise InputError(f"--team {team}: use letters, digits and underscores only.")
-    run = open_run(backtest or folder.current)
-    forecasts = run.table("backtest" if backtest else "forecast")
-    model_id = f"{team}-{run.manifest['settings']['forecast']['forecaster']}"
-    exported = exported_forecasts(hub, "*" if _is_ours(hub) else model_id)
-    files = model_output(forecasts, exported, model_id, suffix)
-    count = len(files)
-    if _is_ours(hub):
-        files |= hub_config(pd.concat([forecasts, *exported.values()]))
+    offer = Offer.of(open_run(backtest or folder.current), team, is_backtest=bool(backtest))
+    suffix, notes = choices.suffix or "parquet", list[str]()
+    if not is_ours(hub) and (hub / "hub-config/tasks.json").exists():
+        files, notes = submission(hub, offer, choices)
+    elif choices != Choices(choices.suffix):
+        raise InputError(
+            f"--target, --reference-date and --location are for someone else's hub, and {hub} is not one. "
+            "Check the folder, or leave them out."
+        )
+    elif is_ours(hub):
+        files = own_hub(hub, offer, suffix)
+    else:
+        files = model_output(offer.quantiles, exported_forecasts(hub, offer.model_id), offer.model_id, suffix)
+        notes = [f"{hub} has no hub-config/tasks.json, so the files are in denguecast's own terms."]
     replace_files(hub, files)
-    say(f"Files written to {hub / 'model-output' / model_id}: {count}. Forecasts already there are kept.")
+    for note in notes:
+        say(note)
+    count = sum(Path(path).parent.name == offer.model_id for path in files)
+    say(f"Files of {offer.model_id} written to {hub}: {count}. Forecasts already there are kept.")
     return 0
-
-
-def _is_ours(hub: Path) -> bool:
-    """Somebody else's hub keeps its configuration."""
-    try:
-        return json.loads((hub / "hub-config" / "admin.json").read_bytes()).get("name") == HUB_NAME
-    except (OSError, ValueError):
-        return not (hub / "hub-config").exists()

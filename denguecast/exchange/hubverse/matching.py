@@ -1,0 +1,175 @@
+"""Which of another hub's targets, rounds, horizons and locations are ours."""
+
+import re
+from collections.abc import Collection, Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from denguecast.errors import InputError
+from denguecast.exchange.hubverse.tasks import Round, Target, Task
+from denguecast.ingest.gazetteer import usual_name
+from denguecast.ingest.names import kind_and_name, name_key, words
+from denguecast.periods import MONTH, Period
+from denguecast.sentences import some
+
+END_DATES = ("target_end_date", "target_date")
+_NO_COUNT = re.compile(r"\b(rates?|per|proportion|prop|percent\w*|log|cum|cumulative)\b")
+_OTHER_MATTER = re.compile(r"\b(deaths?|flu|influenza|ili|covid\w*|rsv|malaria|zika|chik\w*)\b")
+# A round further than this many periods from the data is used only if it is asked for.
+_FURTHEST_ROUND = 2
+
+
+class Misfit(InputError):
+    """The hub asks for something that the run does not have."""
+
+
+def chosen_target(rounds: list[Round], period: Period, asked: str | None) -> Target:
+    targets = {
+        target.target_id: target
+        for each in rounds
+        for task in each.model_tasks
+        for target in task.target_metadata
+    }
+    counts = [target for target in targets.values() if _is_count(target, period)]
+    if not counts:
+        raise Misfit(
+            f"it has no target that is a count of new cases by {period.name}. It has: {some(targets, 20)}"
+        )
+    if asked is None:
+        found = [target for target in counts if not _OTHER_MATTER.search(_described(target))]
+        for sign in (period.target.replace("_", " "), "dengue", "case"):
+            found = [target for target in found if sign in _described(target)] or found
+    else:
+        found = [target for target in counts if asked in (target.target_id, *target.keys.values())]
+    if len(found) != 1:
+        doubt = (
+            f"{asked!r} is none of its counts by {period.name}"
+            if asked
+            else "it is not clear which target is dengue cases"
+        )
+        raise Misfit(f"{doubt}. Give --target with one of: {some((each.target_id for each in counts), 20)}")
+    return found[0]
+
+
+def _is_count(target: Target, period: Period) -> bool:
+    said = " ".join(words(f"{target.target_id} {target.target_units}")).replace(f"per {period.name}", "")
+    is_number = target.target_type in ("discrete", "continuous")
+    return (
+        target.is_step_ahead and target.time_unit == period.name and is_number and not _NO_COUNT.search(said)
+    )
+
+
+def _described(target: Target) -> str:
+    return " ".join(words(f"{target.target_id} {target.target_name}"))
+
+
+def tasks_for(each: Round, target: Target) -> list[Task]:
+    return [
+        task
+        for task in each.model_tasks
+        if any(own.target_id == target.target_id for own in task.target_metadata)
+    ]
+
+
+def steps(day: date, since: date, period: Period) -> float:
+    """Periods from one date to another. Months count by the calendar, whatever the day."""
+    if period == MONTH:
+        return 12 * (day.year - since.year) + day.month - since.month
+    return (day - since).days / 7
+
+
+def chosen_round(
+    rounds: list[Round], target: Target, newest: date, period: Period, asked: date | None
+) -> tuple[Round, date]:
+    """Of those still open after the newest count, the first whose horizons from 0 on are all ahead."""
+    listed = sorted(
+        ((each, day) for each in rounds if tasks_for(each, target) for day in each.dates),
+        key=lambda pair: pair[1],
+    )
+    still_open = [(each, day) for each, day in listed if each.submissions_due.closes(day) > newest]
+    if asked is None:
+        found = [pair for pair in still_open if 0 <= steps(pair[1], newest, period) <= _FURTHEST_ROUND]
+    elif not (found := [pair for pair in still_open if pair[1] == asked]) and asked in dict.fromkeys(
+        day for _, day in listed
+    ):
+        raise Misfit(f"its round of {asked} closed before the newest count, of {newest}, was known")
+    if not found:
+        nearest = sorted(sorted({day for _, day in listed}, key=lambda day: abs(day - (asked or newest)))[:3])
+        wanted = f"of {asked}" if asked else f"that is open soon after the newest count, of {newest}"
+        raise Misfit(f"it has no round {wanted}. The nearest, for --reference-date: {some(nearest)}")
+
+    def is_all_ahead(each: Round, day: date) -> bool:
+        mapped = (horizons(task, each, day, newest, period) for task in tasks_for(each, target))
+        return all(ours >= 1 for own in mapped for theirs, (ours, _) in own.items() if theirs >= 0)
+
+    return next((pair for pair in found if is_all_ahead(*pair)), found[0])
+
+
+def horizons(
+    task: Task, each: Round, day: date, newest: date, period: Period
+) -> dict[int, tuple[int, date | None]]:
+    """For each of the hub's horizons: the periods after our newest count, and the hub's date for it."""
+    try:
+        theirs = [int(value) for value in task.values("horizon").allowed]
+        ends = [date.fromisoformat(value) for name in END_DATES for value in task.values(name).allowed]
+    except (TypeError, ValueError):
+        raise Misfit("its horizons are not whole numbers, or its target dates are not dates") from None
+    if not theirs:
+        raise Misfit("its target has no task id `horizon`")
+    start = steps(day, newest, period)
+    if ends:
+        # Horizon 0 need not end on the round's own date. The hub's first dates show where it does.
+        shift = steps(min(ends), each.dates[0], period) - min(theirs)
+        is_shifted = period != MONTH and (ends[0] - day).days % 7 != 0
+        start += shift if is_shifted and abs(shift) < 1 else 0
+    if abs(start - round(start)) > 1e-9:
+        raise Misfit(f"its weeks end on a {(ends or [day])[0]:%A}, and this run's on a {newest:%A}")
+    dated = {steps(end, newest, period): end for end in ends}
+    ours = {horizon: round(start) + horizon for horizon in theirs}
+    return {horizon: (step, dated.get(step)) for horizon, step in ours.items() if step in dated or not ends}
+
+
+def location_names(hub: Path) -> dict[str, list[str]]:
+    """What a hub's table of locations calls each code."""
+    for path in sorted(
+        [*hub.glob("auxiliary-data/**/location*.csv"), *hub.glob("target-data/location*.csv")]
+    ):
+        try:
+            table = pd.read_csv(path, dtype=str, keep_default_na=False).set_index("location")
+        except (OSError, ValueError, KeyError):
+            continue
+        return dict(zip(table.index, table.filter(regex="name|abbrev").to_numpy().tolist(), strict=True))
+    return {}
+
+
+def locations(
+    ours: Collection[str], theirs: list[Any], names: Mapping[str, list[str]], asked: Mapping[str, str]
+) -> dict[str, Any]:
+    """Each match is the only one from both sides. Closer spellings are matched first."""
+    by_text, by_key = {str(each): each for each in theirs}, {name_key(name): name for name in ours}
+    found = {
+        by_key[name_key(name)]: by_text[code]
+        for name, code in asked.items()
+        if code in by_text and name_key(name) in by_key
+    }
+    for is_same in (str.__eq__, lambda a, b: name_key(a) == name_key(b), _is_same_area):
+        pairs = [
+            (name, each)
+            for code, each in by_text.items()
+            if each not in found.values()
+            for name in ours
+            if name not in found and any(is_same(name, label) for label in (code, *names.get(code, ())))
+        ]
+        left, right = [name for name, _ in pairs], [each for _, each in pairs]
+        found |= {name: each for name, each in pairs if left.count(name) == right.count(each) == 1}
+    # Files with no column of places give the one location `all`.
+    return {"all": theirs[0]} if list(ours) == ["all"] and len(theirs) == 1 else found
+
+
+def _is_same_area(one: str, other: str) -> bool:
+    """`Bogor` may be `Kota Bogor`, but `Kab. Bogor` is not."""
+    kinds = {kind_and_name(name)[0] for name in (one, other)} - {""}
+    return len(kinds) < 2 and usual_name(one) == usual_name(other)
