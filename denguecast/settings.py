@@ -328,6 +328,7 @@ class OpenMeteoSettings(RetrySettings):
     enabled: bool = False
     position: Position | None = None
     positions: dict[str, Position] = {}
+    calls_per_minute: int = Field(600, ge=10)
     # It may carry a key, so it is not recorded.
     url: str = Field("https://archive-api.open-meteo.com/v1/archive", exclude=True, repr=False)
 

@@ -14,6 +14,7 @@ from typing import IO
 from denguecast.errors import InputError
 from denguecast.sentences import text
 from denguecast.store.disk import replace_files
+from flows.prefect_internals import reread_settings, send_what_is_queued
 
 CREDENTIAL_FILE = "credential.txt"
 _START_SECONDS = 300
@@ -81,9 +82,6 @@ def _reachable(url: str) -> str:
 @contextmanager
 def _connected(process: subprocess.Popen[bytes], log: IO[bytes], port: int, credential: str) -> Iterator[str]:
     import httpx
-    from prefect.context import refresh_global_settings_context
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
 
     assert process.stdout
     listening = process.stdout.readline().decode().strip()
@@ -105,13 +103,12 @@ def _connected(process: subprocess.Popen[bytes], log: IO[bytes], port: int, cred
     # start one of its own, and leave it running.
     before = os.environ.get("PREFECT_API_AUTH_STRING")
     os.environ.update(PREFECT_API_URL=url, PREFECT_API_AUTH_STRING=credential)
-    refresh_global_settings_context()
+    reread_settings()
     try:
         yield url
     finally:
         # Send what is queued while the server is there, or the exit waits for it in vain.
-        APILogWorker.drain_all(timeout=10)
-        EventsWorker.drain_all(timeout=10)
+        send_what_is_queued(10)
         del os.environ["PREFECT_API_URL"], os.environ["PREFECT_API_AUTH_STRING"]
         os.environ.update({"PREFECT_API_AUTH_STRING": before} if before else {})
-        refresh_global_settings_context()
+        reread_settings()

@@ -5,7 +5,6 @@ With no FOLDER it is temporary: no UI, no scheduler, and a database that goes wh
 when its standard input closes, which the operating system sees to even if the parent is killed.
 """
 
-import asyncio
 import os
 import shutil
 import signal
@@ -16,6 +15,8 @@ import tempfile
 import threading
 from contextlib import closing, suppress
 from pathlib import Path
+
+from flows.prefect_internals import create_database, server_app
 
 
 def main(port: int, kept_in: str | None) -> None:
@@ -51,7 +52,6 @@ def main(port: int, kept_in: str | None) -> None:
 def _prepare(database: Path) -> None:
     """Prefect's migrations take seconds, so an empty, migrated database is kept in its home folder."""
     import prefect
-    from prefect.server.database import provide_database_interface
     from prefect.settings import get_current_settings
 
     from denguecast.store.disk import replace_files
@@ -60,7 +60,7 @@ def _prepare(database: Path) -> None:
     with suppress(OSError):
         shutil.copyfile(kept, database)
         return
-    asyncio.run(provide_database_interface().create_db())
+    create_database()
     with suppress(OSError), closing(sqlite3.connect(database)) as connection:
         connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
         replace_files(kept.parent, {kept.name: database.read_bytes()})
@@ -69,11 +69,10 @@ def _prepare(database: Path) -> None:
 def _serve(listener: socket.socket, is_temporary: bool, new_database: Path | None) -> None:
     try:
         import uvicorn
-        from prefect.server.api.server import create_app
 
         if new_database:
             _prepare(new_database)
-        app = create_app(ephemeral=is_temporary, final=True)
+        app = server_app(is_temporary=is_temporary)
         uvicorn.Server(uvicorn.Config(app, log_level="warning", lifespan="on")).run([listener])
     except BaseException:
         sys.excepthook(*sys.exc_info())

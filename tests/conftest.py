@@ -126,7 +126,10 @@ def prefect_api():
 
 @pytest.fixture
 def mock_service():
-    """A web server on loopback. It answers with each of `statuses` in turn, then with `reply(request)`."""
+    """A web server on loopback. It answers with each of `statuses` in turn, then with `reply(request)`.
+
+    A reply may be a pair of a status and a body.
+    """
     service = SimpleNamespace(requests=[], statuses=[], reply=lambda request: {})
 
     class Handler(BaseHTTPRequestHandler):
@@ -135,11 +138,11 @@ def mock_service():
             request = json.loads(body) if body else dict(parse_qsl(urlsplit(self.path).query))
             service.requests.append(request)
             status = service.statuses.pop(0) if service.statuses else 200
+            reply = service.reply(request) if status == 200 else {"error": True}
+            status, reply = reply if isinstance(reply, tuple) else (status, reply)
             self.send_response(status)
             self.end_headers()
-            self.wfile.write(
-                json.dumps(service.reply(request) if status == 200 else {"error": True}).encode()
-            )
+            self.wfile.write(json.dumps(reply).encode())
 
         do_GET = do_POST = answer
 

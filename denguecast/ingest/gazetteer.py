@@ -11,6 +11,7 @@ from denguecast.ingest.names import kind_and_name
 
 # One name alone could be a namesake anywhere. So many of the locations must be in one list.
 _LEAST_SHARE, _LEAST_COUNT, _ALIKE = 0.8, 2, 0.88
+_JAKARTA = "DKI Jakarta"
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Area:
     column: int
     row: int
     is_new: bool
+    position: tuple[float, float] | None
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,9 @@ def _lists() -> list[tuple[str, dict[str, Area]]]:
             for column, name in enumerate(map(str.strip, line.split("|"))):
                 if name:
                     short = entry["short"].get(name, [name])
+                    is_new, position = name in entry.get("is_new", ()), entry.get("positions", {}).get(name)
                     area = Area(
-                        name, short[0], parents.get(name), column, row, name in entry.get("is_new", ())
+                        name, short[0], parents.get(name), column, row, is_new, position and tuple(position)
                     )
                     areas |= {_key(spelling): area for spelling in (name, *short)}
         found.append((entry["area"], areas))
@@ -81,3 +84,24 @@ def known_areas(parents: Mapping[str, str | None]) -> Known | None:
         if len(set(found.values())) == len(found) >= _LEAST_SHARE * len(parents):
             return Known(name, list(dict.fromkeys(areas.values())), found)
     return None
+
+
+def known_positions(parents: Mapping[str, str | None]) -> dict[str, tuple[str, tuple[float, float]]]:
+    """For each location that is known: the area whose position stands for it, and that position."""
+    every = {key: area for _, areas in _lists() for key, area in areas.items()}
+    named = {location: every[_key(location)] for location in parents if _key(location) in every}
+    is_mostly_known = len(named) >= _LEAST_SHARE * len(parents)
+    listed = known.by_location if (known := known_areas(parents)) else {}
+    found = {}
+    for location, parent in parents.items():
+        area, above = listed.get(location) or named.get(location), every.get(_key(parent or ""))
+        if area and area.parent:
+            # A district lies in its city. Only its parent or its company tells it from a namesake.
+            is_district = kind_and_name(location)[0] not in ("kota", "kabupaten")
+            is_ours = (
+                above is not None and above.name in (area.parent, _JAKARTA) if parent else is_mostly_known
+            )
+            area = every[_key(area.parent)] if is_district and is_ours else None
+        if area and area.position:
+            found[location] = area.name, area.position
+    return found

@@ -2,6 +2,7 @@
 
 import filecmp
 import itertools
+import json
 import os
 import re
 import secrets
@@ -12,19 +13,22 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from filelock import FileLock
 
 from denguecast.errors import InputError
 from denguecast.ingest import limits
 from denguecast.ingest.files.folders import DATA_SUFFIXES
-from denguecast.office.settings_file import forget_answers
+from denguecast.office.settings_file import forget_answers, save_answer, save_shared_answers
+from denguecast.questions import Choice, Question
 from denguecast.request import Request
 from denguecast.sentences import text
-from denguecast.store.disk import remove, sync_folder
+from denguecast.store.disk import remove, replace_files, sync_folder
+from denguecast.store.versions import FORMAT_VERSION, require_readable
 
 ROLES = ("cases", "climate")
+_HELD = ".answers.json"
 _ABANDONED_SECONDS, _LONGEST_NAME_BYTES = 3600, 150
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
 
@@ -112,9 +116,12 @@ class Inbox:
         """Those of a batch, or else the accepted ones."""
         if batch is None:
             return files_in(self.request.folder.raw(role))
+        return files_in(self._batch(batch) / role)
+
+    def _batch(self, batch: str) -> Path:
         if batch not in self.batches():
             raise InputError(text("These files are no longer waiting. They were accepted or discarded."))
-        return files_in(self.folder / batch / role)
+        return self.folder / batch
 
     def _locked(self) -> FileLock:
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -157,6 +164,28 @@ class Inbox:
             ready.rename(self.folder / batch)
         return batch
 
+    def answer(self, question: Question, choice: Choice, batch: str | None) -> None:
+        """An answer that acts on all files is held with its batch, or it would change the next run."""
+        with self._locked():
+            if question.match:
+                save_answer(self.request, question, choice)
+            elif batch is None:
+                save_shared_answers(
+                    self.request, {question.section: choice.settings}, self.files(question.section)
+                )
+            else:
+                held = self.held_answers(batch)
+                held.setdefault(question.section, {}).update(choice.settings)
+                content = json.dumps({"format_version": FORMAT_VERSION, "answers": held})
+                replace_files(self.folder / batch, {_HELD: content.encode()})
+
+    def held_answers(self, batch: str) -> dict[str, dict[str, Any]]:
+        if not (path := self._batch(batch) / _HELD).exists():
+            return {}
+        content = json.loads(path.read_bytes())
+        require_readable(content.get("format_version"), path)
+        return content["answers"]
+
     def accept(self, batch: str) -> None:
         with self._locked():
             moves = [
@@ -171,6 +200,10 @@ class Inbox:
                         "again.",
                         name=target.name,
                     )
+                )
+            for section, values in self.held_answers(batch).items():
+                save_shared_answers(
+                    self.request, {section: values}, self.files(section, batch) or self.files(section)
                 )
             for path, target in moves:
                 target.parent.mkdir(parents=True, exist_ok=True)
@@ -188,9 +221,13 @@ class Inbox:
                 remove(self.folder / batch)
             forget_answers(self.request, self._names(self.batches()))
 
-    def ask_again(self, batch: str) -> None:
+    def ask_again(self, batch: str | None) -> None:
+        """About a batch, or else about the accepted files."""
         with self._locked():
-            forget_answers(self.request, self._names(set(self.batches()) - {batch}))
+            own = {name for role in ROLES for name in self.files(role, batch)}
+            forget_answers(self.request, self._names(self.batches()) - own)
+            if batch:
+                remove(self._batch(batch) / _HELD)
 
     def withdraw(self, role: str, name: str) -> None:
         """An accepted file moves to `data/withdrawn/`."""

@@ -12,14 +12,14 @@ from denguecast.sentences import text
 from denguecast.store.disk import replace_files
 from denguecast.store.tables import stamped_parquet_bytes
 
-_FILE = "data/population.parquet"
+_FILE, _FEWEST = "data/population.parquet", 100
 
 
 def save_populations(request: Request, typed: Mapping[str, str]) -> None:
     people = {}
     for name, figure in ((name, figure) for name, figure in typed.items() if figure.strip()):
         people[name] = max(readings(figure).values(), default=0.0)
-        if not 1 <= people[name] <= 1e10 or people[name] % 1:
+        if not _FEWEST <= people[name] <= 1e10 or people[name] % 1:
             raise InputError(
                 text("{name}: {figure!r} is not a number of residents.", name=name, figure=figure)
             )

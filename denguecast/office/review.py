@@ -4,6 +4,7 @@ import os
 import shutil
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from denguecast.dataset import Dataset
 from denguecast.errors import InputError
@@ -25,13 +26,14 @@ class Review:
 
 def review(inbox: Inbox, batch: str | None = None) -> Review:
     if batch is None:
-        return _read(inbox.request)
+        return _read(inbox.request, {})
     with inbox.scratch() as together:
         for role in ROLES:
             for name, path in (inbox.files(role) | inbox.files(role, batch)).items():
                 _link(path, together / "data/raw" / role / name)
         config = inbox.request.settings_file
-        return _read(replace(inbox.request, workdir=str(together), config=str(config) if config else None))
+        request = replace(inbox.request, workdir=str(together), config=str(config) if config else None)
+        return _read(request, inbox.held_answers(batch))
 
 
 def _link(path: Path, target: Path) -> None:
@@ -42,9 +44,13 @@ def _link(path: Path, target: Path) -> None:
         shutil.copy2(path, target)
 
 
-def _read(request: Request) -> Review:
+def _read(request: Request, answers: dict[str, dict[str, Any]]) -> Review:
     try:
-        dataset = request.read(request.settings(), cases_optional=True)
+        settings = request.settings()
+        answered = {
+            name: getattr(settings, name).model_copy(update=values) for name, values in answers.items()
+        }
+        dataset = request.read(settings.model_copy(update=answered), cases_optional=True)
     except InputError as error:
         return Review(None, _unasked([error.text], list(error.questions)), list(error.questions))
     problems = list(dataset.skipped.values())

@@ -1,5 +1,6 @@
 """Changing `denguecast.toml` for the user, with its comments and order kept."""
 
+import json
 import re
 import tomllib
 from collections.abc import Callable, Collection, Mapping
@@ -25,6 +26,9 @@ _ANSWERED = "# answered in the app"
 _ANSWER = re.compile(
     rf"(?m)(?:^\r?\n)?^\[\[\w+\.files\]\] +{_ANSWERED}\r?\n((?:(?:[^\s\[#].*|[ \t]*\r?(?=\n\w))(?:\n|\Z))+)"
 )
+
+# A setting for all files names those that it was answered for.
+_SHARED_ANSWER = re.compile(rf"(?m)^[^#\n]*= *\S+ +{_ANSWERED} for (\[.*\]) *\r?(?:\n|\Z)")
 
 
 def _edit(request: Request, change: Callable[[str], str]) -> None:
@@ -83,12 +87,29 @@ def save(request: Request, values: Mapping[str, Any]) -> None:
     _edit(request, lambda content: _merged(content, values))
 
 
+def save_shared_answers(
+    request: Request, answers: Mapping[str, Mapping[str, Any]], files: Collection[str]
+) -> None:
+    """Settings by section, which act on all files. They stay as long as any of `files` does."""
+
+    def with_answers(content: str) -> str:
+        document: Any = tomlkit.parse(_merged(content, answers))
+        for section, values in answers.items():
+            for name in () if isinstance(document[section], InlineTable) else values:
+                remark = f"{_ANSWERED} for {json.dumps(sorted(files), ensure_ascii=False)}"
+                value = tomlkit.item(values[name])
+                value.trivia.comment_ws, value.trivia.comment = "  ", remark
+                document[section][name] = value
+        return document.as_string()
+
+    _edit(request, with_answers)
+
+
 def save_answer(request: Request, question: Question, choice: Choice) -> None:
+    """For the files that the question names."""
     first, rest = question.toml(choice).split("\n", 1)
 
     def with_answer(content: str) -> str:
-        if not question.match:
-            return _merged(content, {question.section: choice.settings})
         try:
             tomllib.loads(longer := f"{content}\n{first}  {_ANSWERED}\n{rest}\n")
         except tomllib.TOMLDecodeError:  # The section or its list is written inline.
@@ -106,6 +127,11 @@ def forget_answers(request: Request, files_left: Collection[str]) -> None:
     def if_needed(answer: re.Match[str]) -> str:
         return answer[0] * any(matches(tomllib.loads(answer[1]), name) for name in files_left)
 
+    def if_any_is_left(answer: re.Match[str]) -> str:
+        with suppress(ValueError):
+            return answer[0] * any(name in files_left for name in json.loads(answer[1]))
+        return answer[0]
+
     # A fault in the settings must not keep anyone from withdrawing a file.
     with suppress(InputError):
-        _edit(request, lambda content: _ANSWER.sub(if_needed, content))
+        _edit(request, lambda content: _SHARED_ANSWER.sub(if_any_is_left, _ANSWER.sub(if_needed, content)))

@@ -37,7 +37,7 @@ def how_forecast(forecaster: str, has_groups: bool, t: Language) -> list[str]:
     if t.period != WEEK and forecaster.startswith("sir_uv"):
         sentences[forecaster] = [each for each in sentences[forecaster] if each not in (local, blend)]
     group = t("In a group, the sum is forecast in this way, and each location mostly as a share of it.")
-    return sentences[forecaster] + [group] * (has_groups and forecaster not in ("seasonal", "flat"))
+    return sentences.get(forecaster, []) + [group] * (has_groups and forecaster not in ("seasonal", "flat"))
 
 
 def how_threshold(alerts: AlertSettings, t: Language) -> str:

@@ -120,8 +120,9 @@ def overview(
         ]
         whole = next(iter(covering or (parts.itertuples() if len(parts) == 1 else ())), None)
     area = parent[0] if parent else _area(parts, whole, known, settings, t)
-    rows = [_row(each, rank, area, t) for rank, each in enumerate(parts.itertuples(), 1)]
-    now = parts[(parts.reference_date == pd.Timestamp(manifest["data_cutoff"])) & parts.cases.notna()]
+    cutoff = pd.Timestamp(manifest["data_cutoff"])
+    rows = [_row(each, rank, area, cutoff, t) for rank, each in enumerate(parts.itertuples(), 1)]
+    now = parts[(parts.reference_date == cutoff) & parts.cases.notna()]
     steps = _steps(rows, settings, t)
     levels = {row.location: (row.name, row.level) for row in rows}
     alerts = settings.alerts
@@ -129,7 +130,7 @@ def overview(
         area=area,
         office=settings.report.office,
         when=_when(date.fromisoformat(manifest["data_cutoff"]), t),
-        reported=_reported(now, len(parts) + (0 if parent else len(manifest["skipped"])), t),
+        reported=_reported(now, parts, 0 if parent else len(manifest["skipped"]), t),
         banners=_banners(manifest, settings, t),
         sentences=[
             _cases_now(now, t),
@@ -150,7 +151,7 @@ def overview(
             else " " + t("These are suggestions for the office to confirm.")
         ),
         rows=rows,
-        totals=[_row(each, None, area, t) for each in totals.itertuples()],
+        totals=[_row(each, None, area, cutoff, t) for each in totals.itertuples()],
         legend=[
             (level, level_name(level, t))
             for level in [*reversed(LEVELS), *{"silent"} & {row.level for row in rows}]
@@ -183,9 +184,10 @@ def _area(parts: pd.DataFrame, whole: Any, known: Known | None, settings: Settin
     return known.name if known else t("Whole area")
 
 
-def _row(status: Any, rank: int | None, area: str, t: Language) -> Row:
+def _row(status: Any, rank: int | None, area: str, cutoff: pd.Timestamp, t: Language) -> Row:
     is_current = bool(status.has_recent_report)
-    has_count = is_current and pd.notna(status.cases)
+    # An older count would pass for that of the bulletin's week. Calendars differ by up to six days.
+    has_count = is_current and pd.notna(status.cases) and (cutoff - status.reference_date).days < 7
     return Row(
         location=status.location,
         name=area if status.location == "all" else status.name,
@@ -194,11 +196,11 @@ def _row(status: Any, rank: int | None, area: str, t: Language) -> Row:
         level=shown_level(status),
         level_name=level_name(shown_level(status), t),
         change=level_change(status, t),
-        cases=t.number(status.cases if is_current else None),
+        cases=t.number(status.cases if has_count else None),
         is_above=has_count and bool(status.is_above_threshold),
         is_doubted=has_count and pd.notna(status.doubt),
         ahead=ranged(status, "total_4_weeks", t) if is_current else "–",
-        incidence=t.number(status.incidence if is_current else None, 1),
+        incidence=t.number(status.incidence if has_count else None, 1),
         klb=klb_letters(status, t) if is_current else "",
         chance=chance(status.exceedance_probability) if is_current else "–",
     )
@@ -218,8 +220,11 @@ def _when(last: date, t: Language) -> str:
     )
 
 
-def _reported(now: pd.DataFrame, count: int, t: Language) -> str:
+def _reported(now: pd.DataFrame, parts: pd.DataFrame, skipped: int, t: Language) -> str:
+    count, late = len(parts) + skipped, parts["name"][~parts.location.isin(now.location)]
     reported = t.counted("{k} of {n} location reported.", "{k} of {n} locations reported.", count, k=len(now))
+    if len(late) and len(now):
+        reported += " " + t("Not yet: {names}.", names=some(late.sort_values(), _NAMED))
     if doubted := int(now.doubt.notna().sum()):
         reported += " " + t.counted("{n} count is doubted.", "{n} counts are doubted.", doubted)
     return reported

@@ -2,20 +2,45 @@
 
 import logging
 import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import httpx
 
 from denguecast.settings import RetrySettings
 
-_LONGEST_WAIT_SECONDS = 60
+MINUTE = 60
+# From a refusal: the service's own words, and the seconds to wait at least, or None if waiting is no use.
+Explain = Callable[[httpx.Response], tuple[str, float | None]]
 
 
 class ServiceError(RuntimeError):
     """The service did not do what was asked. The text holds no address."""
 
 
-def send(method: str, url: str, retry: RetrySettings, **content: Any) -> httpx.Response:
+@dataclass
+class Pace:
+    """Keeps the cost of the requests of any one minute within a limit."""
+
+    limit: float
+    _sent: deque[tuple[float, float]] = field(default_factory=deque)
+
+    def wait_for(self, cost: float) -> None:
+        free_at = 0.0
+        while self._sent and cost + sum(spent for _, spent in self._sent) > self.limit:
+            free_at = self._sent.popleft()[0] + MINUTE
+        if (seconds := free_at - time.monotonic()) > 0:
+            time.sleep(seconds)
+
+    def spend(self, cost: float) -> None:
+        self._sent.append((time.monotonic(), cost))
+
+
+def send(
+    method: str, url: str, retry: RetrySettings, explain: Explain = lambda _: ("", 0), **content: Any
+) -> httpx.Response:
     """Try again, waiting twice as long each time, after 429, 5xx or no answer."""
     # httpx logs each address, and a webhook's address is its password.
     loggers = [logging.getLogger(name) for name in ("httpx", "httpcore.connection", "httpcore.proxy")]
@@ -23,13 +48,15 @@ def send(method: str, url: str, retry: RetrySettings, **content: Any) -> httpx.R
     try:
         for logger in loggers:
             logger.disabled = True
-        return _with_retries(method, url, retry, content)
+        return _with_retries(method, url, retry, explain, content)
     finally:
         for logger, state in zip(loggers, states, strict=True):
             logger.disabled = state
 
 
-def _with_retries(method: str, url: str, retry: RetrySettings, content: dict[str, Any]) -> httpx.Response:
+def _with_retries(
+    method: str, url: str, retry: RetrySettings, explain: Explain, content: dict[str, Any]
+) -> httpx.Response:
     for attempt in range(retry.attempts):
         wait = retry.backoff_seconds * 2**attempt
         try:
@@ -41,11 +68,15 @@ def _with_retries(method: str, url: str, retry: RetrySettings, content: dict[str
         else:
             if response.is_success:
                 return response
-            reason = f"HTTP {response.status_code}"
-            if response.status_code != 429 and response.status_code < 500:
+            words, least = explain(response)
+            reason = f"HTTP {response.status_code}" + (f": {words}" if words else "")
+            if least is None or (response.status_code != 429 and response.status_code < 500):
                 break
+            wait = max(wait, least)
             if (asked := response.headers.get("Retry-After", "")).isdecimal():
                 wait = max(wait, int(asked))
+            elif response.status_code == 429 and attempt + 2 == retry.attempts and retry.backoff_seconds:
+                wait = MINUTE  # Most limits are by the minute, so the last try comes after one.
         if attempt + 1 < retry.attempts:
-            time.sleep(min(wait, _LONGEST_WAIT_SECONDS))
+            time.sleep(min(wait, MINUTE))
     raise ServiceError(reason)

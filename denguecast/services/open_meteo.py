@@ -1,26 +1,41 @@
 """Filling the weeks that the station files lack with ERA5 reanalysis from Open-Meteo."""
 
 import json
+import re
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
 
+import httpx
 import numpy as np
 import pandas as pd
 
 from denguecast.dataset import CLIMATE_VARIABLES, Dataset, Floats, Place
-from denguecast.ingest.names import name_key
+from denguecast.ingest.gazetteer import known_positions
+from denguecast.ingest.names import name_key, tidy_name
 from denguecast.ingest.series.weekly import gap_notes, weekly_table
 from denguecast.notes import Note, in_period
 from denguecast.sentences import counted, text
-from denguecast.services.http import ServiceError, send
+from denguecast.services.http import MINUTE, Pace, ServiceError, send
 from denguecast.settings import OpenMeteoSettings, Settings
 from denguecast.store.disk import replace_files
 from denguecast.store.versions import FORMAT_VERSION
 from denguecast.terms import term
 
 _DAILY = ("precipitation_sum", "temperature_2m_mean", "relative_humidity_2m_mean")
-_OVERLAP_WEEKS, _LEAST_OVERLAP_WEEKS = 104, 8
+_ASKED = (
+    "latitude",
+    "longitude",
+    "start_date",
+    "end_date",
+    "daily",
+    "temperature_unit",
+    "precipitation_unit",
+    "timeformat",
+    "format",
+)
+_OVERLAP_WEEKS, _LEAST_OVERLAP_WEEKS, _LONGEST_REASON = 104, 8, 200
 Position = tuple[float, float]
 
 
@@ -30,6 +45,7 @@ class Archive:
 
     settings: OpenMeteoSettings
     cache: Path
+    pace: Pace
     failure: str | None = None
     _years: dict[tuple[Position, int, date], pd.DataFrame] = field(default_factory=dict)
 
@@ -58,8 +74,15 @@ class Archive:
             "timezone": "auto",
             "models": "era5",  # The default model changes its source in 2017.
         }
+        # Open-Meteo counts every two weeks of ten variables as one call.
+        cost = max(last.timetuple().tm_yday / 14 * len(_DAILY) / 10, 1)
+        self.pace.wait_for(cost)
         try:
-            daily = send("GET", self.settings.url, self.settings, params=query).json()["daily"]
+            reply = send(
+                "GET", self.settings.url, self.settings, self._explain, params=query | self._own_query()
+            )
+            self.pace.spend(cost)
+            daily = reply.json()["daily"]
             days = _frame(daily)
         except ServiceError as error:
             self.failure = str(error)
@@ -71,6 +94,25 @@ class Archive:
             )
         return days
 
+    def _own_query(self) -> dict[str, str]:
+        """What the configured address adds, such as an `apikey`. It cannot change what is asked for."""
+        return {
+            name: value for name, value in parse_qsl(urlsplit(self.settings.url).query) if name not in _ASKED
+        }
+
+    def _explain(self, reply: httpx.Response) -> tuple[str, float | None]:
+        try:
+            reason = str(reply.json()["reason"])
+        except (ValueError, KeyError, TypeError):
+            return "", 0
+        if key := self._own_query().get("apikey"):
+            reason = reason.replace(key, "...")
+        limit = (
+            re.match(r"minutely|hourly|daily|monthly", reason.lower()) if reply.status_code == 429 else None
+        )
+        wait = 0 if limit is None else MINUTE if limit[0] == "minutely" else None
+        return tidy_name(reason)[:_LONGEST_REASON], wait
+
 
 def _frame(daily: dict[str, list[object]] | None = None) -> pd.DataFrame:
     daily = {name: [] for name in ("time", *_DAILY)} if daily is None else daily
@@ -81,8 +123,13 @@ def fill_climate(dataset: Dataset, settings: Settings, cache: Path) -> Dataset:
     """Values that were read are never replaced. If the service is down, the run goes on without it."""
     if not settings.open_meteo.enabled:
         return dataset
-    archive, notes = Archive(settings.open_meteo, cache), list[Note]()
-    places = [_filled(place, archive, settings, notes) for place in dataset.places]
+    archive = Archive(settings.open_meteo, cache, Pace(settings.open_meteo.calls_per_minute))
+    lacking = [place for place in dataset.places if np.isnan(place.climate).any()]
+    positions, notes = _positions(lacking, dataset.places, settings)
+    places = [
+        _filled(place, positions[place.name], archive, settings, notes) if place.name in positions else place
+        for place in dataset.places
+    ]
     if archive.failure:
         down = text(
             "Open-Meteo did not answer ({why}); the run went on with the weather it had.", why=archive.failure
@@ -98,17 +145,38 @@ def fill_climate(dataset: Dataset, settings: Settings, cache: Path) -> Dataset:
     )
 
 
-def _filled(place: Place, archive: Archive, settings: Settings, notes: list[Note]) -> Place:
-    is_missing = np.isnan(place.climate)
-    if not is_missing.any():
-        return place
+def _positions(
+    lacking: list[Place], places: list[Place], settings: Settings
+) -> tuple[dict[str, Position], list[Note]]:
+    """The first of: its own setting, its station's, the setting for all, and a built-in one."""
     chosen = {name_key(name): position for name, position in settings.open_meteo.positions.items()}
-    position = chosen.get(name_key(place.name)) or place.position or settings.open_meteo.position
-    if position is None:
-        notes.append(
-            Note("warning", text("Open-Meteo needs a position: set `open_meteo.position`."), place.name)
-        )
-        return place
+    names = {place.name: settings.report.area if place.name == "all" else place.name for place in places}
+    known = known_positions({names[place.name]: place.parent for place in places})
+    positions, notes = {}, []
+    for place in lacking:
+        if position := chosen.get(name_key(place.name)) or place.position or settings.open_meteo.position:
+            positions[place.name] = position
+        elif names[place.name] in known:
+            area, position = known[names[place.name]]
+            positions[place.name] = position
+            sentence = text(
+                "Its weather is that of the built-in position of {area}: {position}. For another, set "
+                "`open_meteo.positions`.",
+                area=area,
+                position=str(list(position)),
+            )
+            notes.append(Note("assumed", sentence, place.name))
+        else:
+            notes.append(
+                Note("warning", text("Open-Meteo needs a position: set `open_meteo.position`."), place.name)
+            )
+    return positions, notes
+
+
+def _filled(
+    place: Place, position: Position, archive: Archive, settings: Settings, notes: list[Note]
+) -> Place:
+    is_missing = np.isnan(place.climate)
     overlap = np.flatnonzero(~is_missing.all(axis=1))[-_OVERLAP_WEEKS:]
     weeks = np.union1d(np.flatnonzero(is_missing.any(axis=1)), overlap)
     lengths = place.calendar.days(place.first_week - place.lead_in + np.arange(len(place.climate)))
@@ -148,7 +216,9 @@ def _filled(place: Place, archive: Archive, settings: Settings, notes: list[Note
                     variable=term(variable),
                 )
             )
-            notes.append(Note("filled" if shared else "warning", how, place.name))
+            # Only beside a station's values can unadjusted ones make a false step.
+            is_even = shared or is_missing[:, column].all()
+            notes.append(Note("filled" if is_even else "warning", how, place.name))
     return replace(place, climate=climate, is_fetched=is_missing & np.isfinite(climate))
 
 

@@ -110,7 +110,9 @@ def file_of_a_run(visit: Visiting, run_id: str, name: str) -> Response:
 
 
 @router.get("/bulletins")
-def bulletins(visit: Visiting, location: str | None = None, horizon: int = 1) -> Response:
+def bulletins(
+    visit: Visiting, location: str | None = None, horizon: int = 1, withdrawn: bool = False
+) -> Response:
     runs, latest = published_runs(visit.folder)[::-1], visit.latest()
     if latest is None:
         return visit.page("bulletins.html", runs=runs, record=None)
@@ -135,7 +137,7 @@ def bulletins(visit: Visiting, location: str | None = None, horizon: int = 1) ->
             for day, row in own[::-1][:_RECORD_ROWS].iterrows()
         ],
     }
-    return visit.page("bulletins.html", t=t, runs=runs, record=record)
+    return visit.page("bulletins.html", t=t, runs=runs, record=record, withdrawn=withdrawn)
 
 
 @lru_cache(maxsize=1)
@@ -152,7 +154,7 @@ def withdraw_run(visit: Visiting, form: Form) -> Response:
     if visit.runner.is_running:
         raise HTTPException(409, text("A run is going. Wait for it to end, and try again."))
     withdraw(visit.folder, str(form.get("run")))
-    return go_to("/bulletins")
+    return go_to("/bulletins?withdrawn=1")
 
 
 @router.get("/{name}")

@@ -13,7 +13,6 @@ from denguecast.language import Language
 from denguecast.notes import merged
 from denguecast.office.inbox import ROLES, Arrival
 from denguecast.office.review import review
-from denguecast.office.settings_file import save_answer
 from denguecast.periods import unnamed
 from denguecast.questions import Choice, Question
 from denguecast.report.charts import series_chart
@@ -25,7 +24,7 @@ from flows.app.site import Visit, Visiting, go_to
 from flows.app.uploading import receive
 
 router = APIRouter()
-_PREVIEW_ROWS = 8
+_PREVIEW_ROWS, _LEAST_REPORTED = 8, 0.8
 
 
 def _is_elsewhere(visit: Visit) -> bool:
@@ -33,7 +32,7 @@ def _is_elsewhere(visit: Visit) -> bool:
 
 
 @router.get("/files")
-def files(visit: Visiting) -> Response:
+def files(visit: Visiting, withdrawn: bool = False) -> Response:
     inbox = visit.inbox
     return visit.page(
         "files.html",
@@ -43,6 +42,7 @@ def files(visit: Visiting) -> Response:
             for batch in inbox.batches()
         },
         is_elsewhere=_is_elsewhere(visit),
+        withdrawn=withdrawn,
     )
 
 
@@ -106,7 +106,11 @@ def _understood(dataset: Dataset, names: list[str], t: Language) -> dict[str, An
     shown = [name for name in labels if table[name].notna().any()]
     by_date, charts = table.groupby("week_start"), []
     if "cases" in shown:
-        charts.append(series_chart(by_date.cases.sum(min_count=1), t("Cases a week"), t))
+        # A sum that lacks the larger places would read as a fall in cases.
+        sizes = table.groupby("location").cases.transform("mean").where(table.cases.notna())
+        reported = sizes.groupby(table.week_start).sum()
+        is_whole = reported >= _LEAST_REPORTED * reported.rolling(9, 1, center=True).max()
+        charts.append(series_chart(by_date.cases.sum(min_count=1).where(is_whole), t("Cases a week"), t))
     if "rainfall_mm" in shown:
         charts.append(series_chart(by_date.rainfall_mm.mean(), labels["rainfall_mm"], t))
     notes = merged(dataset.notes)
@@ -154,13 +158,13 @@ def answer(visit: Visiting, form: Form) -> Response:
     batch = str(form.get("batch", "")) or None
     for question in review(visit.inbox, batch).questions:
         for choice in (choice for choice in question.choices if _key(question, choice) == form.get("choice")):
-            save_answer(visit.request, question, choice)
+            visit.inbox.answer(question, choice, batch)
     return _review_page(batch)
 
 
 @router.post("/ask-again")
 def ask_again(visit: Visiting, form: Form) -> Response:
-    visit.inbox.ask_again(batch := str(form.get("batch")))
+    visit.inbox.ask_again(batch := str(form.get("batch", "")) or None)
     return _review_page(batch)
 
 
@@ -183,4 +187,4 @@ def discard(visit: Visiting, form: Form) -> Response:
 def withdraw_file(visit: Visiting, form: Form) -> Response:
     role, _, name = str(form.get("file", "")).partition("/")
     visit.inbox.withdraw(role, name)
-    return go_to("/files")
+    return go_to("/files?withdrawn=1")

@@ -18,6 +18,7 @@ from denguecast.sentences import joined, languages, text
 from denguecast.services.chat import service_name, service_of
 from denguecast.services.notices import Notices
 from denguecast.services.sent import digest
+from denguecast.settings import OpenMeteoSettings
 from flows.app.guards import Form
 from flows.app.site import Visit, Visiting, go_to
 
@@ -67,6 +68,7 @@ def show_settings(visit: Visiting, done: str = "") -> Response:
             for level in _ACTION_LEVELS
         ],
         chats={digest(url): service_name(url) for url in _addresses(visit)},
+        weather=visit.request.settings().open_meteo,
         done=done,
     )
 
@@ -89,6 +91,20 @@ def save_actions(visit: Visiting, form: Form) -> Response:
         is_usual = any(lines == actions(level, {}, Language(code)) for code in languages())
         own[level] = lines if lines and not is_usual else None
     save(visit.request, {"report": {"actions": own}})
+    return go_to("/settings?done=saved")
+
+
+@router.post("/settings/weather")
+def save_weather(visit: Visiting, form: Form) -> Response:
+    typed = [str(form.get(name, "")).strip() for name in ("latitude", "longitude")]
+    try:
+        position = [float(each.replace(",", ".")) for each in typed] if any(typed) else None
+        OpenMeteoSettings.model_validate({"position": position})
+    except ValueError:
+        raise InputError(
+            text("Give a position in degrees, such as -6.97 and 110.42. South is negative.")
+        ) from None
+    save(visit.request, {"open_meteo": {"enabled": bool(form.get("enabled")) or None, "position": position}})
     return go_to("/settings?done=saved")
 
 
@@ -138,10 +154,10 @@ def change_populations(visit: Visiting, form: Form) -> Response:
     return go_to("/settings?done=saved")
 
 
-def _share(typed: str) -> float:
+def _share(typed: str, most: int = 100) -> float:
     percent = min(readings(typed or "0").values(), default=-1)
-    if not 0 <= percent <= 100:
-        raise InputError(text("{typed!r} is not a percentage from 0 to 100.", typed=typed))
+    if not 0 <= percent <= most:
+        raise InputError(text("{typed!r} is not a percentage from 0 to {most}.", typed=typed, most=most))
     return percent / 100
 
 
@@ -163,7 +179,11 @@ def what_if(
     )
     if location is not None:
         fogging: dict = (
-            {"fogging_cycles": cycles, "homes_reached": _share(homes), "mosquitoes_killed": _share(killed)}
+            {
+                "fogging_cycles": cycles,
+                "homes_reached": _share(homes),
+                "mosquitoes_killed": _share(killed, 99),
+            }
             if cycles
             else {}
         )

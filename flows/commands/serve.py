@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from denguecast.errors import InputError
 from denguecast.request import Request
@@ -46,11 +47,11 @@ def serve(
 
 
 def _schedule(wanted: ScheduleSettings) -> Any:
-    from prefect.client.schemas.schedules import CronSchedule
+    from prefect.schedules import Cron
 
     try:
-        return CronSchedule(cron=wanted.cron, timezone=wanted.timezone)
-    except ValueError:
+        return Cron(wanted.cron, timezone=ZoneInfo(wanted.timezone).key)
+    except (KeyError, ValueError, OSError):
         raise InputError(
             text(
                 'The schedule {cron!r} in {timezone!r} is not valid. Give five cron fields, such as "0 6 '

@@ -12,6 +12,10 @@ from flows.terminal import say
 def prune(request: Request, keep: int) -> int:
     if keep < 1:
         raise InputError(text("--keep {keep}: keep at least 1 run.", keep=keep))
+    if not request.folder.root.is_dir():
+        raise InputError(
+            text("{folder}: there is no run here. Start one with `denguecast run`.", folder=request.workdir)
+        )
     count = len(housekeeping.prune(request.folder, keep))
     say(
         counted(

@@ -170,3 +170,40 @@ def test_the_forms_save_what_differs_and_refuse_what_is_wrong(user, tmp_path):
         "language": "en",
         "actions": {"alarm": ["Call", "Go"]},
     }
+
+
+@pytest.mark.parametrize(
+    "before", ["", "cases.year = 2020 # mine\n", "[cases]\nperiod = 'auto' # mine\n\n[svr]\nC = 9\n"]
+)
+@pytest.mark.parametrize("undo", ["discard", "withdraw", "forget"])
+def test_an_answer_for_all_files_waits_with_its_upload_and_goes_with_it(user, tmp_path, before, undo):
+    path = write(tmp_path / "denguecast.toml", before)
+    user.add(("weeks.csv", csv(FRAME)))
+    page = user.upload(
+        ("by #month.csv", b"tahun,bulan,kasus\n" + b"".join(b"2017,%d,9\n" % n for n in range(1, 13)))
+    )
+    batch, choice = page.url.params["batch"], re.search(r'name="choice" value="(\w+)"', page.text)[1]
+    assert "/accept" in user.submit("/answer", batch=batch, choice=choice).text
+    assert "/accept" not in user.submit("/ask-again", batch=batch).text
+    user.submit("/answer", batch=batch, choice=choice)
+    assert path.read_text() == before
+    if undo == "discard":
+        user.submit("/discard", batch=batch)
+    else:
+        user.submit("/accept", batch=batch)
+        assert load_settings(path).cases.period == "month"
+        user.submit("/withdraw-file", file="cases/by #month.csv") if undo == "withdraw" else user.submit(
+            "/ask-again"
+        )
+    assert load_settings(path) == load_settings(write(tmp_path / "before.toml", before))
+
+
+def test_fetching_weather_is_turned_on_with_a_position_and_off_again(user, tmp_path):
+    assert user.submit("/settings/weather", enabled="on", latitude="110", longitude="-7").status_code == 400
+    assert (
+        " checked"
+        in user.submit("/settings/weather", enabled="on", latitude="-6,97", longitude="110.42").text
+    )
+    weather = load_settings(tmp_path / "denguecast.toml").open_meteo
+    assert weather.enabled and weather.position == (-6.97, 110.42)
+    assert " checked" not in user.submit("/settings/weather").text

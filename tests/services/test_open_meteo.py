@@ -1,8 +1,11 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from denguecast import Settings, read_inputs
+from denguecast.ingest import gazetteer
 from denguecast.services import http
 from denguecast.services.open_meteo import fill_climate
 from tests.simulated import said, weekly_frame
@@ -23,9 +26,9 @@ def fill(mock_service, tmp_path):
     frame = weekly_frame(40).assign(rainfall_mm=28.0, temperature_c=28.5, humidity_pct=75.0)
     frame.iloc[-3:, 2:] = np.nan
 
-    def run(enabled=True):
+    def run(enabled=True, query=""):
         settings = Settings(
-            open_meteo={"enabled": enabled, "url": mock_service.url, "position": [-6.2, 106.8]}
+            open_meteo={"enabled": enabled, "url": mock_service.url + query, "position": [-6.2, 106.8]}
         )
         return fill_climate(read_inputs(frame), settings, tmp_path)
 
@@ -35,7 +38,7 @@ def fill(mock_service, tmp_path):
 @pytest.fixture
 def waits(monkeypatch):
     waited = []
-    monkeypatch.setattr(http.time, "sleep", waited.append)
+    monkeypatch.setattr(http, "time", SimpleNamespace(sleep=waited.append, monotonic=lambda: sum(waited)))
     return waited
 
 
@@ -62,3 +65,92 @@ def test_if_it_stays_down_the_run_goes_on_and_says_so(fill, mock_service, waits,
     dataset = fill()
     assert dataset.weekly.rainfall_mm.isna().sum() == 3 and f"HTTP {status}" in said(dataset)
     assert len(mock_service.requests) == requests
+
+
+def test_the_key_is_sent_and_the_servers_reason_is_shown_without_it(fill, mock_service):
+    mock_service.reply = lambda query: (
+        400,
+        {"error": True, "reason": f"The API key {query['apikey']} is invalid"},
+    )
+    said_so = said(fill(query="?apikey=s3cret%2B&temperature_unit=fahrenheit"))
+    assert "HTTP 400: The API key ... is invalid" in said_so and "s3cret" not in said_so
+    (request,) = mock_service.requests
+    assert (
+        request["apikey"] == "s3cret+" and request["models"] == "era5" and "temperature_unit" not in request
+    )
+
+
+@pytest.mark.parametrize(
+    ("reason", "expected"),
+    [
+        ("Minutely API request limit exceeded.", [60, 60, 60]),
+        ("Too many concurrent requests", [2, 4, 60]),
+        ("Daily API request limit exceeded.", []),
+    ],
+)
+def test_a_429_is_waited_out_if_a_minute_can_help(fill, mock_service, waits, reason, expected):
+    mock_service.reply = lambda _: (429, {"error": True, "reason": reason})
+    assert reason in said(fill()) and waits == expected
+
+
+def without_weather(names, weeks=60):
+    return pd.concat(
+        weekly_frame(weeks, location=name)[["location", "week_start", "cases"]] for name in names
+    )
+
+
+def test_twenty_positions_are_paced_within_the_limit(mock_service, waits, tmp_path):
+    charged = []
+
+    def limited(query):
+        charged.append((sum(waits), len(pd.date_range(query["start_date"], query["end_date"])) / 14 * 3 / 10))
+        assert sum(cost for at, cost in charged if at > sum(waits) - 60) <= 600
+        return era5(query)
+
+    mock_service.reply = limited
+    positions = {f"place {n}": [-6, 100 + n] for n in range(20)}
+    settings = Settings(open_meteo={"enabled": True, "url": mock_service.url, "positions": positions})
+    weekly = fill_climate(read_inputs(without_weather(positions, 260)), settings, tmp_path).weekly
+    assert weekly.rainfall_mm.notna().all() and len(mock_service.requests) == len(charged)
+    assert sum(waits) == 60 * (sum(cost for _, cost in charged) // 600) > 0
+
+
+def test_known_places_need_no_weather_file_and_no_position(mock_service, tmp_path):
+    mock_service.reply = era5
+    settings = Settings(open_meteo={"enabled": True, "url": mock_service.url})
+    dataset = fill_climate(
+        read_inputs(without_weather(["Kec. Koja", "Cilincing", "Tebet"])), settings, tmp_path
+    )
+    assert set(dataset.weekly.temperature_source) == {"open_meteo"}
+    assert {request["latitude"] for request in mock_service.requests} == {"-6.13", "-6.26"}
+    assert "built-in position of Jakarta Utara" in said(dataset)
+    assert [note for note in dataset.notes if note.kind == "warning"] == []
+
+
+@pytest.mark.parametrize(
+    ("parents", "areas"),
+    [
+        ({"Jabar": None}, ["Jawa Barat"]),
+        ({"Koja": None}, ["Jakarta Utara"]),
+        ({"Cipayung": "Kota Depok"}, []),
+        ({"Kota Makasar": None}, []),
+        ({"Cipayung": None, "Beji": None, "Sawangan": None}, []),
+        (
+            {"Cipayung": "Jaktim", "Beji": "Depok", "Tebet": "DKI Jakarta"},
+            ["Jakarta Timur", "Jakarta Selatan"],
+        ),
+    ],
+)
+def test_a_namesake_gets_no_position(parents, areas):
+    assert [area for area, _ in gazetteer.known_positions(parents).values()] == areas
+
+
+def test_every_known_area_has_a_position_that_agrees_with_its_tile():
+    for _, listed in gazetteer._lists():
+        areas = {area.name: area for area in listed.values()}
+        found = gazetteer.known_positions(dict.fromkeys(areas))
+        assert set(found) == set(areas)
+        north, east = np.array([found[name][1] for name in areas]).T
+        assert north.min() > -11 and north.max() < 6 and east.min() > 95 and east.max() < 141
+        assert np.corrcoef(north, [area.row for area in areas.values()])[0, 1] < -0.6
+        assert np.corrcoef(east, [area.column for area in areas.values()])[0, 1] > 0.5

@@ -74,7 +74,7 @@ class Offer:
             "team_name": office or self.team,
             "model_name": f"denguecast {self.forecaster}",
             "model_version": self.run.manifest["packages"]["denguecast"],
-            "methods": _METHODS[self.forecaster],
+            "methods": _METHODS.get(self.forecaster, f"The forecaster {self.forecaster} of denguecast."),
             "data_inputs": (
                 f"Reported {self.period.name}ly dengue cases, and past weather where there is any."
             ),
