@@ -301,10 +301,14 @@ class ScheduleSettings(Section):
 
     def today(self) -> datetime.date:
         """A server's own clock is often in UTC, where Jakarta's Monday morning is still Sunday."""
+        return self.local(datetime.datetime.now(datetime.UTC).isoformat()).date()
+
+    def local(self, moment: str) -> datetime.datetime:
         try:
-            return datetime.datetime.now(ZoneInfo(self.timezone)).date()
+            zone = ZoneInfo(self.timezone)
         except (KeyError, ValueError, OSError):  # Only `serve` refuses an unknown zone.
-            return datetime.date.today()
+            zone = None
+        return datetime.datetime.fromisoformat(moment).astimezone(zone)
 
 
 class StorageSettings(Section):

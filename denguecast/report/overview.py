@@ -29,6 +29,8 @@ from denguecast.settings import Settings
 from denguecast.store.runs import stale
 
 _NAMED, _NAMED_IN_ACTIONS, _MOST_URGENT = 3, 12, 3
+# The headline mentions doubts that move its count by this share.
+_NOTABLE_DOUBT = 0.1
 
 
 @dataclass(frozen=True)
@@ -270,6 +272,9 @@ def _cases_now(now: pd.DataFrame, t: Language) -> str:
             if pd.notna(before)
             else t(", against {cases} a year ago", cases=t.number(year))
         )
+    believed = now.cases_believed.where(now.doubt.notna(), now.cases).sum()
+    if abs(believed - count) > _NOTABLE_DOUBT * max(count, believed):
+        said += t("; this is doubted, and taken to be about {cases}", cases=t.number(believed))
     return said + "."
 
 

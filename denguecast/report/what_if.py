@@ -85,8 +85,8 @@ def _effort(plan: pd.Series, t: Language) -> str:
     if plan.least_alpha == 0:
         return t("From week {week} on, the level is normal even with no action.", week=week)
     return t(
-        "The least effort, for as long as the plan lasts, for a normal level from week {week} on: "
-        "protection alone, {alpha}; fogging alone, {fogging}.",
+        "The least effort, for as long as the plan lasts, that keeps all of the forecast from week {week} "
+        "on at a normal level: protection alone, {alpha}; fogging alone, {fogging}.",
         week=week,
         alpha=t("out of reach")
         if pd.isna(plan.least_alpha)

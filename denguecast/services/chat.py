@@ -73,9 +73,9 @@ class Chats:
         own = [url.get_secret_value() for url in self.settings.urls]
         return list(dict.fromkeys(own + os.environ.get(URLS_VARIABLE, "").split()))
 
-    def brief(self, message: str, image: Path) -> list[str]:
-        """To each address that has not had these words yet."""
-        return self._once("briefs", message, image)
+    def brief(self, message: str, image: Path, cutoff: str = "", correction: str = "") -> list[str]:
+        """To each address that lacks these words, after `correction` if it had others for `cutoff`."""
+        return self._once("briefs", message, image, cutoff, correction)
 
     def failure(self, message: str) -> list[str]:
         """Once for each different failure, until a run succeeds."""
@@ -84,17 +84,23 @@ class Chats:
     def test(self, message: str) -> list[str]:
         return [service_name(url) for url in self.urls if not deliver(url, message, message)]
 
-    def _once(self, kind: str, message: str, image: Path | None) -> list[str]:
+    def _once(
+        self, kind: str, message: str, image: Path | None, cutoff: str = "", correction: str = ""
+    ) -> list[str]:
         subject, failed = message.partition("\n")[0][:150], []
         for url in self.urls:
             has_arrived = None
             with suppress(OSError), sent_record(self.folder) as state:
-                sent = state.setdefault(kind, {})
-                has_arrived = sent.get(digest(url)) == digest(message) or deliver(
-                    url, subject, message, image
+                sent, cutoffs = state.setdefault(kind, {}), state.setdefault("cutoffs", {})
+                whole = (
+                    f"{correction}\n\n{message}"
+                    if cutoff and cutoffs.get(digest(url), "") >= cutoff
+                    else message
                 )
+                has_arrived = sent.get(digest(url)) == digest(message) or deliver(url, subject, whole, image)
                 if has_arrived:
                     sent[digest(url)] = digest(message)
+                    cutoffs |= {digest(url): cutoff} if cutoff else {}
                 if kind == "briefs":
                     state["chat_failures"] = {}
             # With a full disk nothing can be recorded, and someone must hear all the same.

@@ -41,7 +41,8 @@ class Notices:
                     str(stale(date.fromisoformat(cutoff), age, run.period).of(run.period)), cutoff
                 )
         brief = (run.folder / "brief.txt").read_text(encoding="utf-8")
-        return problems + _unreached(self.chats.brief(brief, run.folder / "brief.png"))
+        correction = Language.of(settings)("This replaces the last bulletin that was sent.")
+        return problems + _unreached(self.chats.brief(brief, run.folder / "brief.png", cutoff, correction))
 
     def failed(self, why: str, t: Language) -> list[str]:
         with _collected() as problems:

@@ -61,6 +61,7 @@ def home(visit: Visiting, added: bool = False) -> Response:
         view=latest and _overview(latest, visit.t.code),
         stale=latest and _staleness(latest.run, visit),
         failure=failure.read_text(encoding="utf-8") if failure.exists() else "",
+        has_failed=(progress := visit.runner.progress()) and progress.exit_status not in (None, 0, 3),
         has_cases=bool(request.cases or request.sample or any(request.folder.raw("cases").glob("[!.]*"))),
         is_waiting=bool(visit.inbox.batches()),
         added=added,
@@ -137,7 +138,14 @@ def bulletins(
             for day, row in own[::-1][:_RECORD_ROWS].iterrows()
         ],
     }
-    return visit.page("bulletins.html", t=t, runs=runs, record=record, withdrawn=withdrawn)
+    return visit.page(
+        "bulletins.html",
+        t=t,
+        runs=runs,
+        record=record,
+        withdrawn=withdrawn,
+        local=visit.request.schedule.local,
+    )
 
 
 @lru_cache(maxsize=1)

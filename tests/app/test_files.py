@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from denguecast import load_settings
 from denguecast.ingest import limits
 from denguecast.office.inbox import file_name
-from denguecast.office.settings_file import forget_answers, save, save_answer
+from denguecast.office.settings_file import forget_answers, save, save_answer, save_shared_answers
 from denguecast.questions import Choice, Question
 from denguecast.request import Request
 from tests.conftest import eventually
@@ -173,7 +173,13 @@ def test_the_forms_save_what_differs_and_refuse_what_is_wrong(user, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "before", ["", "cases.year = 2020 # mine\n", "[cases]\nperiod = 'auto' # mine\n\n[svr]\nC = 9\n"]
+    "before",
+    [
+        "",
+        "cases.year = 2020 # mine\n",
+        "[cases]\nperiod = 'auto' # mine\n\n[svr]\nC = 9\n",
+        "[[cases.files]]\nmatch = 'weeks.csv'\nyear = 2020\n",
+    ],
 )
 @pytest.mark.parametrize("undo", ["discard", "withdraw", "forget"])
 def test_an_answer_for_all_files_waits_with_its_upload_and_goes_with_it(user, tmp_path, before, undo):
@@ -207,3 +213,12 @@ def test_fetching_weather_is_turned_on_with_a_position_and_off_again(user, tmp_p
     weather = load_settings(tmp_path / "denguecast.toml").open_meteo
     assert weather.enabled and weather.position == (-6.97, 110.42)
     assert " checked" not in user.submit("/settings/weather").text
+
+
+def test_answers_for_one_file_and_for_all_are_forgotten_apart(tmp_path):
+    request, choice = Request(str(tmp_path)), Choice("", {"year": 2020})
+    save_answer(request, Question("", "year", "cases", ("a.csv",), (choice,)), choice)
+    save_shared_answers(request, {"cases": {"period": "month"}}, ["b.csv"])
+    forget_answers(request, ["b.csv"])
+    cases = load_settings(tmp_path / "denguecast.toml").cases
+    assert cases.period == "month" and not cases.files

@@ -87,6 +87,7 @@ def test_two_users_share_a_run_and_a_killed_one_loses_nothing(launch, user_of, t
     eventually(lambda: "Smoothing" in user.get("/run").text)
     runs()[0].kill()
     eventually(lambda: "No bulletin was made" in user.get("/run").text)
+    assert "could not make the bulletin" in user.get("/").text
     assert user.get("/report.html").content == (first / "report.html").read_bytes()
 
     with ThreadPoolExecutor() as pool:

@@ -143,3 +143,14 @@ def test_the_test_message_is_in_the_offices_language(services, cli, tmp_path):
     services.status = 404
     status, output, _ = cli("test-message", "--workdir", tmp_path)
     assert status == 1 and "Google Chat" in output and SECRET not in output
+
+
+def test_another_brief_for_a_week_that_was_sent_says_that_it_replaces_it(services, tmp_path, image):
+    for message, cutoff in (
+        ("a", "2024-03-02"),
+        ("b", "2024-03-09"),
+        ("c", "2024-03-09"),
+        ("c", "2024-03-09"),
+    ):
+        assert chats(tmp_path, ADDRESSES["google"]).brief(message, image, cutoff, "Corrected.") == []
+    assert [post["text"].split() for post in services.posts] == [["a"], ["b"], ["Corrected.", "c"]]

@@ -299,7 +299,8 @@ class TimeReader:
         reader, given = self.reader, self.reader.settings.week_numbering
         usual = "iso" if reader.table.says("week", "iso") else "cdc" if given == "auto" else given
         reader.findings.note(
-            "assumed", text("Week numbers follow the {name} calendar (`week_numbering`).", name=term(usual))
+            "assumed",
+            text("Week numbers follow the {name} calendar (`week_numbering`).", name=term(usual)).of(WEEK),
         )
 
         def start(pair: tuple[str, Cell], numbering: str) -> date:

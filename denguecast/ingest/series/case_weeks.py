@@ -265,7 +265,7 @@ def _summed(
         )
     if (
         len(partial) > max(2, len(weeks) / 10)
-        and (daily.value > 0).all()
+        and ((daily.value > 0) & (daily.value % 1 == 0)).all()  # Fractions are weeks, spread over their days.
         and not settings.absent_days_are_zero
     ):
         doubt = text(
