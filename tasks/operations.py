@@ -30,11 +30,13 @@ from denguecast.store.housekeeping import prune_while_locked
 from denguecast.store.runs import open_run
 from denguecast.store.schedule import mark_as_kept
 from denguecast.store.workdir import FAILURE_FILE, Workdir
-from tasks.stage import log, stage
+from tasks.stage import announce, log, stage
 
 
 @stage
 def fill_weather(dataset: Dataset, folder: Workdir, settings: Settings) -> Dataset:
+    if settings.open_meteo.enabled:
+        announce(text("Fetching missing weather from Open-Meteo"))
     return fill_climate(dataset, settings, folder.root / "data" / "cache" / "open-meteo")
 
 

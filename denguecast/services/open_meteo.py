@@ -167,9 +167,15 @@ def _positions(
             )
             notes.append(Note("assumed", sentence, place.name))
         else:
-            notes.append(
-                Note("warning", text("Open-Meteo needs a position: set `open_meteo.position`."), place.name)
+            sentence = (
+                text("Open-Meteo needs a position: set `open_meteo.position`.")
+                if len(places) == 1
+                else text(
+                    "Open-Meteo needs a position: add one to `open_meteo.positions`, or set "
+                    "`open_meteo.position` for all locations alike."
+                )
             )
+            notes.append(Note("warning", sentence, place.name))
     return positions, notes
 
 

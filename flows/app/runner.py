@@ -10,6 +10,9 @@ from pathlib import Path
 
 from denguecast.request import Request
 
+# Half a page's share of the processor. With less, a run starves on a busy machine.
+_NICENESS = 3
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -58,7 +61,7 @@ class Runner:
                     creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
                 )
             if hasattr(os, "setpriority"):
-                os.setpriority(os.PRIO_PROCESS, self._process.pid, min(os.nice(0) + 10, 19))
+                os.setpriority(os.PRIO_PROCESS, self._process.pid, min(os.nice(0) + _NICENESS, 19))
             self._began = time.monotonic()
 
     def progress(self) -> Progress | None:

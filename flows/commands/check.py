@@ -59,6 +59,8 @@ def check(request: Request, out: Path | None) -> int:
             at(term(note.kind), at(note.location, note.text) if note.location else note.text),
             "yellow" if note.kind == "warning" else None,
         )
+    if settings.open_meteo.enabled:
+        say(text("A run fetches missing weather from Open-Meteo; this check does not."))
     for line in short:
         say(line, "yellow")
     for name, why in dataset.skipped.items():

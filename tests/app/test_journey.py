@@ -80,7 +80,7 @@ def test_two_users_share_a_run_and_a_killed_one_loses_nothing(launch, user_of, t
         return [
             child
             for child in psutil.Process().children()
-            if child.status() != "zombie" and "flows" in child.cmdline()
+            if child.status() != "zombie" and f"--workdir={tmp_path}" in child.cmdline()
         ]
 
     user.submit("/run")

@@ -151,12 +151,20 @@ def test_locations_are_found_by_the_hubs_table_or_named_by_the_user(hub, export)
     )
     status, said = export("weekly")
     assert status == 2 and "requires the locations 3201, ID" in said
-    assert export("weekly", "--location", "total=ID", "--location", "007=3201")[0] == 0
+    status, said = export("weekly", "--location", "total=ID", "--location", "007=3201")
+    assert status == 0 and "007 is 3201 (Kab. Bogor)" in said
     assert set(checked_rows(folder).location) == {"3271", "3201", "ID"}
 
 
-def test_rounds_on_mondays_count_from_the_saturday_before(hub, export, runs):
-    ids = {"reference_date": None, "origin_date": weeks(-8, 9, shift=2), "target_end_date": weeks(-7, 20)}
+def test_a_target_of_another_disease_is_used_only_if_asked_for_and_with_a_warning(hub, export):
+    hub(task("wk inc flu hosp"))
+    status, said = export("weekly", "--target", "wk inc flu hosp")
+    assert status == 0 and "that target is not dengue cases" in said
+
+
+@pytest.mark.parametrize("first", [-7, -20])
+def test_rounds_on_mondays_count_from_the_saturday_before(hub, export, runs, first):
+    ids = {"reference_date": None, "origin_date": weeks(-8, 9, shift=2), "target_end_date": weeks(first, 20)}
     folder = hub(task(horizon=required(1, 2), **ids), by="origin_date", end=0)
     assert export("weekly")[0] == 0
     rows = checked_rows(folder).query("horizon == 1")
@@ -192,7 +200,7 @@ def test_each_round_gets_the_newest_origin_of_a_backtest(hub, export, runs):
         ([task(horizon=required(1, 30))], [], "horizons 30"),
         ([task(unit="month")], [], "no target that is a count of new cases by week"),
         ([task(units="rate per 100,000")], [], "no target that is a count"),
-        ([task("wk inc flu hosp")], [], "Give --target with one of: wk inc flu hosp"),
+        ([task("wk inc flu hosp")], [], "none of its targets is dengue cases"),
         ([task("inc a"), task("inc b")], [], "Give --target"),
         ([task()], ["--target", "other"], "Give --target"),
         ([task(), task("peak", target=required("peak"), unit="day")], [], "also requires the target 'peak'"),
@@ -203,10 +211,12 @@ def test_each_round_gets_the_newest_origin_of_a_backtest(hub, export, runs):
         ),
         ([task(reference_date=weeks(20, 30))], [], "--reference-date: 2020-09-12"),
         ([task()], ["--reference-date", "2020-04-18"], "closed before the newest count"),
+        ([task()], ["--reference-date", "2020-04-26"], "--reference-date: 2020-05-02, 2020-05-09"),
+        ([task(reference_date=weeks(-8, -2))], [], "its last round, of 2020-04-04, closed"),
         ([task(location=optional("Kab. Bogor"))], [], "--location OURS=THEIRS"),
         ([task()], ["--location", "Koja=Nowhere"], "the hub has only"),
         ([task(age_group=optional("0-4", "5+"))], [], "splits forecasts by age_group"),
-        ([task(outputs={"cdf": quantile()["quantile"]})], [], "output type 'cdf'"),
+        ([task(outputs={"cdf": quantile()["quantile"]}, location=optional("X"))], [], "output type 'cdf'"),
         ([task(outputs=quantile(value={"type": "double", "maximum": 1}))], [], "allows values"),
         ([task(reference_date=optional("soon"))], [], "tasks.json: cannot be used"),
     ],

@@ -36,7 +36,10 @@ def test_an_export_is_a_whole_hub_with_the_outlook_and_samples(export, runs, tmp
 def test_a_hub_grows_by_weeks_and_months_and_scores_its_earlier_forecasts(export, runs, tmp_path):
     export("weekly")
     first = {path: path.read_bytes() for path in tmp_path.glob("model-output/*/*")}
-    admin = config(tmp_path, "admin") | {"contact": {"name": "Surveillance", "email": "dbd@example.org"}}
+    admin = config(tmp_path, "admin") | {
+        "name": "Our hub",
+        "contact": {"name": "Surveillance", "email": "dbd@example.org"},
+    }
     (tmp_path / "hub-config/admin.json").write_text(json.dumps(admin))
     assert [
         export(*words)[0] for words in (["later"], ["monthly"], ["backtest", "--team", "past"], ["weekly"])
@@ -76,3 +79,14 @@ def test_a_run_and_a_hub_of_the_first_release_become_a_whole_hub(cli, tmp_path):
 def test_choices_for_another_hub_are_refused_for_a_new_folder(export, tmp_path):
     status, said = export("weekly", "--target", "inc case")
     assert status == 2 and "someone else's hub" in said and not list(tmp_path.iterdir())
+
+
+def test_an_edited_tasks_file_is_never_rewritten_until_it_is_deleted(export, tmp_path):
+    assert export("weekly")[0] == 0
+    path, tasks = tmp_path / "hub-config/tasks.json", config(tmp_path, "tasks")
+    tasks["rounds"][0]["round_name"] = "Ours"
+    path.write_text(json.dumps(tasks))
+    status, said = export("later")
+    assert status == 2 and "has been edited" in said and config(tmp_path, "tasks") == tasks
+    path.unlink()
+    assert export("later")[0] == 0 and checked_rows(tmp_path).reference_date.nunique() == 2

@@ -39,7 +39,9 @@ def chosen_target(rounds: list[Round], period: Period, asked: str | None) -> Tar
             f"it has no target that is a count of new cases by {period.name}. It has: {some(targets, 20)}"
         )
     if asked is None:
-        found = [target for target in counts if not _OTHER_MATTER.search(_described(target))]
+        if not (found := [target for target in counts if not is_other_matter(target)]):
+            raise Misfit(f"none of its targets is dengue cases. It has: {some(targets, 20)}")
+        counts = found
         for sign in (period.target.replace("_", " "), "dengue", "case"):
             found = [target for target in found if sign in _described(target)] or found
     else:
@@ -52,6 +54,11 @@ def chosen_target(rounds: list[Round], period: Period, asked: str | None) -> Tar
         )
         raise Misfit(f"{doubt}. Give --target with one of: {some((each.target_id for each in counts), 20)}")
     return found[0]
+
+
+def is_other_matter(target: Target) -> bool:
+    """Deaths, or another disease."""
+    return bool(_OTHER_MATTER.search(_described(target)))
 
 
 def _is_count(target: Target, period: Period) -> bool:
@@ -97,7 +104,10 @@ def chosen_round(
     ):
         raise Misfit(f"its round of {asked} closed before the newest count, of {newest}, was known")
     if not found:
-        nearest = sorted(sorted({day for _, day in listed}, key=lambda day: abs(day - (asked or newest)))[:3])
+        if not still_open:
+            raise Misfit(f"its last round, of {listed[-1][1]}, closed before the count of {newest} was known")
+        days = {day for _, day in still_open}
+        nearest = sorted(sorted(days, key=lambda day: abs(day - (asked or newest)))[:3])
         wanted = f"of {asked}" if asked else f"that is open soon after the newest count, of {newest}"
         raise Misfit(f"it has no round {wanted}. The nearest, for --reference-date: {some(nearest)}")
 
@@ -120,11 +130,11 @@ def horizons(
     if not theirs:
         raise Misfit("its target has no task id `horizon`")
     start = steps(day, newest, period)
-    if ends:
-        # Horizon 0 need not end on the round's own date. The hub's first dates show where it does.
+    if ends and period != MONTH and (days := (ends[0] - day).days % 7):
+        # Horizon 0 does not end on the round's own date. The hub's first dates show where it does; failing
+        # that, a round on one of a week's first two days counts from the week before.
         shift = steps(min(ends), each.dates[0], period) - min(theirs)
-        is_shifted = period != MONTH and (ends[0] - day).days % 7 != 0
-        start += shift if is_shifted and abs(shift) < 1 else 0
+        start += shift if abs(shift) < 1 else days / 7 - (days > 4)
     if abs(start - round(start)) > 1e-9:
         raise Misfit(f"its weeks end on a {(ends or [day])[0]:%A}, and this run's on a {newest:%A}")
     dated = {steps(end, newest, period): end for end in ends}

@@ -13,8 +13,9 @@ from denguecast.errors import InputError
 from denguecast.exchange.hubverse import matching
 from denguecast.exchange.hubverse.matching import Misfit
 from denguecast.exchange.hubverse.offer import Offer
-from denguecast.exchange.hubverse.outputs import output, sample_ids
+from denguecast.exchange.hubverse.outputs import output, require_known, sample_ids
 from denguecast.exchange.hubverse.own import has_metadata, yaml_bytes
+from denguecast.exchange.hubverse.ownership import ADMIN, TASKS
 from denguecast.exchange.hubverse.tasks import (
     Admin,
     MetadataSchema,
@@ -54,12 +55,14 @@ def submission(hub: Path, offer: Offer, choices: Choices) -> tuple[dict[str, byt
 class _Submission:
     def __init__(self, hub: Path, offer: Offer, choices: Choices) -> None:
         self.hub, self.offer, self.choices = hub, offer, choices
-        self.admin = read_config(hub / "hub-config/admin.json", Admin)
-        self.tasks = read_config(hub / "hub-config/tasks.json", Tasks)
+        self.admin = read_config(hub / ADMIN, Admin)
+        self.tasks = read_config(hub / TASKS, Tasks)
         self.target = matching.chosen_target(self.tasks.rounds, offer.period, choices.target)
         self.names, self.ours = matching.location_names(hub), sorted(offer.quantiles.location.unique())
         self.matches: dict[tuple[Any, ...], dict[str, Any]] = {}
         self.notes = [f"Target: {self.target.target_id}"]
+        if matching.is_other_matter(self.target):
+            self.notes.append("Warning: that target is not dengue cases, and these forecasts are.")
         self.used: set[str] = set()
         if not (hub / self.admin.model_output_dir).resolve().is_relative_to(hub.resolve()):
             raise Misfit("its `model_output_dir` is outside it")
@@ -99,6 +102,8 @@ class _Submission:
             files[f"{stem}.{suffix}"] = csv_bytes(rows) if suffix == "csv" else stamped_parquet_bytes(rows)
             if len(files) == 1:
                 listed = some(sorted(rows.horizon.unique()), 30)
+                for column in rows.columns.intersection(matching.END_DATES):
+                    listed += f"; the first is dated {rows[column].min()}"
                 self.notes.append(f"Round {day}, from the counts up to {newest}. Horizons: {listed}")
         if not seen:
             raise misfits[0]
@@ -137,6 +142,9 @@ class _Submission:
         return self._typed(rows.reset_index(drop=True), each)
 
     def _task_rows(self, task: Task, each: Round, day: date, newest: date) -> pd.DataFrame:
+        for name, kind in task.output_type.items():
+            if kind.is_needed:
+                require_known(name)
         places, horizons = (
             self._locations(task),
             matching.horizons(task, each, day, newest, self.offer.period),
@@ -202,7 +210,10 @@ class _Submission:
                 f"{some(missing or theirs.allowed, 20)}, "
                 f"and the run has {some(self.ours, 20)}. Match them with --location OURS=THEIRS"
             )
-        if renamed := [f"{name} is {code}" for name, code in found.items() if name != code]:
+        called = {code: f" ({', '.join(names)})" for code, names in self.names.items() if names}
+        if renamed := [
+            f"{name} is {code}{called.get(str(code), '')}" for name, code in found.items() if name != code
+        ]:
             self.notes.append(f"Locations: {some(renamed, 50)}")
         return found
 
@@ -251,7 +262,8 @@ def _complete(rows: pd.DataFrame, task: Task, places: Mapping[str, Any], name: s
         lacking = sorted((needed or set(task.values("horizon").allowed)) - given.get(location, frozenset()))
         raise Misfit(
             f"it asks for the horizons {some(lacking, 30)} as {name}, which the run does not have for "
-            f"{location}. They are already past, too far ahead, or not among the hub's target dates"
+            f"{location}. It forecasts only what follows its newest count, here the horizons "
+            f"{some(sorted(map(int, given.get(location, ()))), 30) or 'that the hub does not list'}"
         )
     return rows[rows.location.isin(whole)]
 

@@ -9,20 +9,23 @@ from denguecast.exchange.hubverse.tasks import OutputType, SampleRules
 from denguecast.forecast.paths import QUANTILE_LEVELS, quantiles
 from denguecast.sentences import some
 
+_KNOWN = ("quantile", "median", "mean", "sample")
 _TASK = ["location", "target_end_date"]
 _COLUMNS = [*_TASK, "output_type_id", "value"]
 
 
+def require_known(name: str) -> None:
+    if name not in _KNOWN:
+        raise Misfit(f"it requires the output type {name!r}. denguecast gives {some(_KNOWN)}")
+
+
 def output(name: str, kind: OutputType, published: pd.DataFrame, samples: pd.DataFrame) -> pd.DataFrame:
     """From the published quantiles, or else from the sample paths behind them."""
+    require_known(name)
     if name == "quantile":
         rows = _quantiles(kind.output_type_id.needed or kind.output_type_id.allowed, published, samples)
     elif name == "median":
         rows = published[published.output_type_id == 0.5].assign(output_type_id=np.nan)
-    elif name not in ("mean", "sample"):
-        raise Misfit(
-            f"it requires the output type {name!r}. denguecast gives quantile, median, mean and sample"
-        )
     elif samples.empty:
         raise Misfit(
             f"it requires the output type {name!r}, which needs the sample paths that a backtest lacks"

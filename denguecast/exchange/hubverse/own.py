@@ -11,24 +11,17 @@ import yaml
 from denguecast.errors import InputError
 from denguecast.exchange.hub import exported_forecasts, model_output, with_new_forecasts
 from denguecast.exchange.hubverse.offer import SAMPLES, Offer, named, some_paths
+from denguecast.exchange.hubverse.ownership import ADMIN, HUB_NAME, MARK, TASKS, mark_for
+from denguecast.exchange.hubverse.tasks import Admin, read_config
 from denguecast.forecast.paths import QUANTILE_LEVELS
 from denguecast.periods import PERIODS, Period
 from denguecast.store.history import beside_reported
 from denguecast.store.tables import inert, stamped_parquet_bytes
 
-HUB_NAME = "denguecast"
 _SCHEMAS = "https://raw.githubusercontent.com/hubverse-org/schemas/main/v5.0.0"
-_ADMIN, _SERIES = "hub-config/admin.json", "target-data/time-series.parquet"
+_SERIES = "target-data/time-series.parquet"
 _METADATA_SCHEMA = "hub-config/model-metadata-schema.json"
 _UNIT = ["target_end_date", "target", "location"]
-
-
-def is_ours(hub: Path) -> bool:
-    """A new folder, or a hub that still has our name."""
-    try:
-        return json.loads((hub / _ADMIN).read_bytes()).get("name") == HUB_NAME
-    except (OSError, ValueError, AttributeError):
-        return not (hub / "hub-config").exists()
 
 
 def own_hub(hub: Path, offer: Offer, suffix: str) -> dict[str, bytes]:
@@ -70,23 +63,21 @@ def _config(hub: Path, offer: Offer, tasks: pd.DataFrame) -> dict[str, bytes]:
         "file_format": ["parquet", "csv"],
         "timezone": offer.run.manifest["settings"].get("schedule", {}).get("timezone", "Asia/Jakarta"),
     }
-    if (hub / _ADMIN).exists():
-        admin |= {key: value for key, value in json.loads((hub / _ADMIN).read_bytes()).items() if value != ""}
+    edited = read_config(hub / ADMIN, Admin).model_dump(exclude_unset=True)
+    admin |= {key: value for key, value in edited.items() if value != ""}
     one_round = {
         "round_id_from_variable": True,
         "round_id": "reference_date",
         "model_tasks": [_model_task(tasks, period) for period in periods],
         "submissions_due": {"relative_to": "reference_date", "start": 0, "end": round(periods[-1].days)},
     }
-    files = {
-        _ADMIN: admin,
-        "hub-config/tasks.json": {
-            "schema_version": f"{_SCHEMAS}/tasks-schema.json",
-            "rounds": [one_round],
-            "output_type_id_datatype": "double",
-            "derived_task_ids": ["target_end_date"],
-        },
+    rounds = {
+        "schema_version": f"{_SCHEMAS}/tasks-schema.json",
+        "rounds": [one_round],
+        "output_type_id_datatype": "double",
+        "derived_task_ids": ["target_end_date"],
     }
+    files = {MARK: mark_for(hub, rounds), ADMIN: admin, TASKS: rounds}
     if not (hub / _METADATA_SCHEMA).exists():
         files[_METADATA_SCHEMA] = {
             "$schema": "https://json-schema.org/draft/2020-12/schema",

@@ -156,7 +156,7 @@ class Tasks(BaseModel):
         return "integer" if all(kind.value.type == "integer" for kind in self._output_types()) else "double"
 
 
-class Admin(BaseModel):
+class Admin(BaseModel, extra="allow"):
     file_format: list[str] = ["parquet", "csv"]
     model_output_dir: str = "model-output"
 
