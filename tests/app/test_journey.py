@@ -24,8 +24,11 @@ def test_from_an_empty_folder_to_the_brief_on_a_phone(user, browser, tmp_path, t
     page.on("request", lambda request: addresses.append(request.url))
 
     def click(name, role="button"):
+        target = page.get_by_role(role, name=name).first
+        target.wait_for(timeout=180_000)
+        page.wait_for_load_state()
         assert page.evaluate("document.documentElement.scrollWidth") == 390
-        page.get_by_role(role, name=name).first.click(timeout=180_000)
+        target.click(timeout=180_000)
 
     page.goto(str(user.base_url))
     assert page.get_by_role("button", name="Coba contoh").is_visible()
