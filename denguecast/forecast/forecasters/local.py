@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import cho_factor, cho_solve
 from scipy.signal import savgol_filter
-from scipy.spatial.distance import cdist
 
 from denguecast.counts import to_log
 from denguecast.dataset import Floats, Place
@@ -89,15 +88,24 @@ class Local(PointForecaster):
         values = inputs.values[weeks][:, is_known]
         centre, spread = np.nanmean(values[:count], axis=0), np.nanstd(values[:count], axis=0)
         scaled = np.clip(np.nan_to_num((values - centre) / (spread + 1e-6)), -3, 3) * inputs.weights[is_known]
-        sloped = scaled * inputs.slopes[is_known]
-        kernel = (
-            np.exp(-self.similarity * cdist(scaled, scaled[:count], "sqeuclidean"))
-            + self.linear * sloped @ sloped[:count].T
-            + self.drift * np.exp(-np.abs(weeks[:, None] - training) / self.drift_weeks)
-        )
+        kernel = self._kernel(scaled, scaled * inputs.slopes[is_known], weeks, count)
         weights = np.exp(self.case_weight * level)
-        penalised = kernel[:count] + np.diag(self.ridge * weights.mean() / weights)
-        return cho_solve(cho_factor(penalised), kernel[count:].T).T @ targets
+        kernel[np.diag_indices(count)] += self.ridge * weights.mean() / weights
+        factor = cho_factor(kernel[:count].T, lower=True, overwrite_a=True, check_finite=False)
+        return cho_solve(factor, kernel[count:].T, check_finite=False).T @ targets
+
+    def _kernel(self, scaled: Floats, sloped: Floats, weeks: np.ndarray, count: int) -> Floats:
+        """Every week against the first `count`. With many places this is much of a run's time."""
+        lengths, ones = (scaled**2).sum(axis=1), np.ones(len(scaled))
+        # One product gives all squared distances, as |a|² + |b|² - 2ab.
+        left, right = np.column_stack([-2 * scaled, lengths, ones]), np.column_stack([scaled, ones, lengths])
+        kernel = -self.similarity * left @ right[:count].T
+        np.exp(kernel, out=kernel)
+        kernel += self.linear * sloped @ sloped[:count].T
+        apart = weeks[:, None] - weeks[:count]
+        nearness = self.drift * np.exp(-np.arange(np.ptp(weeks) + 1) / self.drift_weeks)
+        kernel += nearness.take(np.abs(apart, out=apart))
+        return kernel
 
     def _toward_persistence(self, predicted: Floats, level: Floats, observed: Floats) -> Floats:
         """Blend in "no change", the more the better it did in recent weeks."""
