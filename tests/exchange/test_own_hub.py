@@ -90,3 +90,11 @@ def test_an_edited_tasks_file_is_never_rewritten_until_it_is_deleted(export, tmp
     assert status == 2 and "has been edited" in said and config(tmp_path, "tasks") == tasks
     path.unlink()
     assert export("later")[0] == 0 and checked_rows(tmp_path).reference_date.nunique() == 2
+
+
+def test_an_edit_that_breaks_the_tasks_file_is_refused_and_kept(export, tmp_path):
+    assert export("weekly")[0] == 0
+    path = tmp_path / "hub-config/tasks.json"
+    path.write_text(edited := path.read_text().replace('"rounds": [', '"rounds": [,'))
+    status, said = export("later")
+    assert status == 2 and "tasks.json" in said and path.read_text() == edited

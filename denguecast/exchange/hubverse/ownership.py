@@ -14,6 +14,8 @@ def is_ours(hub: Path) -> bool:
     """A hub of the first release has no mark, and is known by its name."""
     if not (hub / "hub-config").exists():
         return True
+    if (hub / TASKS).exists() and not _read(hub / TASKS):
+        return False  # We never write one that cannot be read.
     if not (mark := _read(hub / MARK)):
         return _read(hub / ADMIN).get("name") == HUB_NAME
     require_readable(mark.get("format_version"), hub / MARK)
