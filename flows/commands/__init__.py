@@ -1,1 +1,1 @@
-"""What each command does. `flows.cli` imports one only when it is called."""
+"""What each command does. `flows.dispatch` imports one only when it is called."""
