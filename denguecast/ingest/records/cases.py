@@ -14,11 +14,13 @@ from denguecast.ingest.findings import Findings
 from denguecast.ingest.names import is_total, name_key, tidy_name
 from denguecast.ingest.records.counts import about_rows, drop_last_if_total, read_counts
 from denguecast.ingest.records.cumulative import as_counts
+from denguecast.ingest.records.found import as_dates
 from denguecast.ingest.records.line_lists import is_line_list, line_list_records
 from denguecast.ingest.records.parts import added_up
 from denguecast.ingest.records.reader import ColumnReader
 from denguecast.ingest.records.steps import A_MONTH, drop_long_periods
-from denguecast.ingest.records.times import TimeReader, as_dates, has_weeks_of_months
+from denguecast.ingest.records.times import TimeReader
+from denguecast.ingest.records.week_numbers import has_weeks_of_months, numbered_weeks
 from denguecast.ingest.records.wide import wide_records
 from denguecast.ingest.tables.table import Table
 from denguecast.sentences import text
@@ -132,8 +134,8 @@ def _year_columns(reader: ColumnReader) -> pd.DataFrame:
     role, times = "week" if "week" in table.columns else "month", TimeReader(reader, list(years))
     pairs = [(year, step) for step in table.cells(role) for year in years.values()]
     if role == "week":
-        starts = times.numbered_weeks(
-            pairs, {pair: n // len(years) for n, pair in enumerate(pairs) if values[n] > 0}
+        starts = numbered_weeks(
+            reader, pairs, {pair: n // len(years) for n, pair in enumerate(pairs) if values[n] > 0}
         )
         found = [starts[pair] for pair in pairs]
     else:

@@ -1,31 +1,27 @@
 """Each row's date, however the table gives it."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from typing import TypeVar
 
 import numpy as np
 
-from denguecast.calendars import Dates, as_days, best_calendar
+from denguecast.calendars import Dates
 from denguecast.errors import InputError, asking
-from denguecast.ingest import limits
 from denguecast.ingest.cells.dates import (
     DateError,
     DateOrderError,
-    NoWeek53Error,
     from_parts,
     read_dates,
     week_label,
     week_number,
-    week_start,
 )
 from denguecast.ingest.cells.months import month_label, month_labels, month_number
 from denguecast.ingest.cells.numbers import readings
 from denguecast.ingest.files.sheets import Cell
 from denguecast.ingest.findings import question
 from denguecast.ingest.names import words
+from denguecast.ingest.records.found import Found, as_dates
+from denguecast.ingest.records.mistyped import is_mistyped, mended
 from denguecast.ingest.records.reader import ColumnReader
 from denguecast.ingest.records.steps import (
     A_MONTH,
@@ -34,28 +30,15 @@ from denguecast.ingest.records.steps import (
     on_one_weekday,
     stated_lengths,
 )
-from denguecast.ingest.tables.table import Table, stated_year
+from denguecast.ingest.records.week_numbers import (
+    has_weeks_of_months,
+    numbered_weeks,
+    refuse_new_year,
+    week_starts,
+)
+from denguecast.ingest.tables.table import stated_year
 from denguecast.periods import MONTH, WEEK, Period
 from denguecast.sentences import at, joined, text
-from denguecast.terms import term
-
-K = TypeVar("K")
-# A date, why a cell is none, or nothing to say: the cell is passed over, or has been asked about.
-Found = date | str | None
-_STRAY_GAP_DAYS, _MOSTLY = 2 * 365, 0.9
-_NUMBERINGS = {
-    "cdc": text("its weeks start on Sundays (CDC)"),
-    "iso": text("its weeks start on Mondays (ISO)"),
-}
-
-
-def has_weeks_of_months(table: Table) -> bool:
-    """`minggu` runs from 1 to 5 in every month."""
-    if not {"week", "month"} <= set(table.columns) or "date" in table.columns:
-        return False
-    weeks = {week_number(cell) for cell in table.sample(table.columns["week"])} - {None}
-    months = {month_number(cell) or getattr(month_label(cell), "month", 0) for cell in table.cells("month")}
-    return bool(weeks) and weeks <= set(range(1, 7)) and bool(months & set(range(3, 12)))
 
 
 @dataclass
@@ -112,7 +95,7 @@ class TimeReader:
         is_report = role and {"year", "week"} <= columns and table.says(role, "report", "notified", "period")
         if role and (reader.is_private or not is_report) and not self._has_a_row_a_month():
             found, period = self._from_dates(role)
-            return self._mended(found) if "week" in columns and not reader.is_private else found, period
+            return mended(reader, found) if "week" in columns and not reader.is_private else found, period
         if "day_of_year" in columns:
             return [
                 _day_of_year(*pair) for pair in zip(self.years(), table.cells("day_of_year"), strict=True)
@@ -156,7 +139,8 @@ class TimeReader:
                     months.get(cell) or joined(" ", [reader.quoted(cell), advice]) for cell in cells
                 ], MONTH
             self.month_cells = set(months) if role == "date" else set()
-        found = self.weeks(
+        found = week_starts(
+            reader,
             {
                 cell: index
                 for index, cell in enumerate(cells)
@@ -194,56 +178,6 @@ class TimeReader:
             raise asking(self.reader.question(sentence, "date_order", choices)) from None
         except DateError as error:
             raise InputError(at(self.reader.table.where(), error.args[0])) from None
-
-    def weeks(
-        self, filled: dict[K, int | None], start: Callable[[K, str], date | None], labels: Iterable[K]
-    ) -> dict[K, Found]:
-        """The first day of each label that names a week. `filled` has a row for those that hold a value.
-
-        A week 53 that does not exist is passed over if it is empty, and otherwise tells of another numbering.
-        """
-        reader, labels = self.reader, list(labels)
-
-        def starts(numbering: str) -> dict[K, date | DateError]:
-            found: dict[K, date | DateError] = {}
-            for label in labels:
-                try:
-                    if day := start(label, numbering):
-                        found[label] = day
-                except DateError as error:
-                    found[label] = error
-            return found
-
-        def lost(found: dict[K, date | DateError]) -> list[K]:
-            return [
-                label for label, day in found.items() if isinstance(day, NoWeek53Error) and label in filled
-            ]
-
-        found = starts(reader.settings.week_numbering)
-        if beyond := lost(found):
-            possible = [numbering for numbering in _NUMBERINGS if not lost(starts(numbering))]
-            if possible == ["cdc"] and reader.settings.week_numbering == "auto":
-                sentence = text(
-                    "{file}: its week 53 shows that it counts CDC weeks, from Sunday.",
-                    file=reader.table.sheet.where,
-                )
-                reader.findings.note("assumed", sentence)
-                found = starts("cdc")
-            elif possible:
-                choices: dict[str, object] = {_NUMBERINGS[numbering]: numbering for numbering in possible}
-                why = text(
-                    "{found} Or the file counts weeks another way (`week_numbering`).",
-                    found=found[beyond[0]].args[0],  # type: ignore[union-attr]
-                )
-                raise asking(reader.question(why, "week_numbering", choices, filled[beyond[0]]))
-        return {
-            label: day
-            if isinstance(day, date)
-            else None
-            if isinstance(day, NoWeek53Error) and label not in filled
-            else day.args[0]
-            for label, day in found.items()
-        }
 
     def _from_months(self) -> list[Found]:
         reader = self.reader
@@ -285,43 +219,12 @@ class TimeReader:
                 question(sentence, "period", "cases", None, {text("the weeks add up to months"): "month"})
             )
         if "year" not in table.columns:
-            self._refuse_new_year([week_number(cell) or 0 for cell in cells])
+            refuse_new_year(reader, [week_number(cell) or 0 for cell in cells])
         pairs = list(zip(self.years(), cells, strict=True))
-        found = self.numbered_weeks(
-            pairs, {pair: index for index, pair in enumerate(pairs) if not self.is_filler(index)}
+        found = numbered_weeks(
+            reader, pairs, {pair: index for index, pair in enumerate(pairs) if not self.is_filler(index)}
         )
         return [found[pair] for pair in pairs]
-
-    def numbered_weeks(
-        self, pairs: Iterable[tuple[str, Cell]], filled: dict[tuple[str, Cell], int | None]
-    ) -> dict[tuple[str, Cell], Found]:
-        """By year and week number."""
-        reader, given = self.reader, self.reader.settings.week_numbering
-        usual = "iso" if reader.table.says("week", "iso") else "cdc" if given == "auto" else given
-        reader.findings.note(
-            "assumed",
-            text("Week numbers follow the {name} calendar (`week_numbering`).", name=term(usual)).of(WEEK),
-        )
-
-        def start(pair: tuple[str, Cell], numbering: str) -> date:
-            if (number := week_number(pair[1])) is None:
-                raise DateError(text("{cell} is not a week number. Correct it.", cell=reader.quoted(pair[1])))
-            if not (years := [value for value in readings(pair[0]).values() if value.is_integer()]):
-                raise DateError(text("{cell} is not a year. Correct it.", cell=reader.quoted(pair[0])))
-            return week_start(int(max(years)), number, usual if numbering == given else numbering)
-
-        return self.weeks(filled, start, dict.fromkeys(pairs))
-
-    def _refuse_new_year(self, weeks: list[int]) -> None:
-        names = self.reader.locations or [""] * len(weeks)
-        falls = [i for i in range(1, len(weeks)) if names[i] == names[i - 1] and weeks[i] < weeks[i - 1]]
-        if falls and all(weeks[i - 1] >= 52 and weeks[i] == 1 for i in falls):
-            raise InputError(
-                text(
-                    "{where}: the week numbers start again. Add a `tahun` column.",
-                    where=self.reader.table.where(falls[0]),
-                )
-            )
 
     def years(self) -> list[str]:
         reader, table = self.reader, self.reader.table
@@ -346,53 +249,6 @@ class TimeReader:
         )
         return [str(year)] * len(table.rows)
 
-    def _mended(self, found: list[Found]) -> list[Found]:
-        """Where nearly all dates go with their week numbers, the number corrects a date that does not fit."""
-        reader, table, days = self.reader, self.reader.table, as_dates(found)
-        if np.isnat(days).all():
-            return found
-        years = reader.names("year") if "year" in table.columns else [str(day + 3)[:4] for day in days]
-        pairs, series = (
-            list(zip(years, table.cells("week"), strict=True)),
-            reader.locations or [""] * len(days),
-        )
-        for numbering in _NUMBERINGS:
-            starts = {pair: _quiet_week(*pair, numbering) for pair in set(pairs)}
-            expected = as_dates([starts[pair] for pair in pairs])
-            if not (offsets := (days - expected)[~np.isnat(days - expected)]).size:
-                continue
-            expected += Counter(offsets).most_common(1)[0][0]
-            if (agrees := days == expected).mean() < _MOSTLY:
-                continue
-            taken = {(series[index], days[index]) for index in np.flatnonzero(agrees)}
-            is_odd = np.isnat(days) | ~best_calendar(days[agrees]).fits(days) | is_mistyped(days)
-            for index in np.flatnonzero(~agrees & ~np.isnat(expected)).tolist():
-                if (is_odd[index] or (series[index], days[index]) in taken) and (
-                    series[index],
-                    expected[index],
-                ) not in taken:
-                    found[index] = expected[index].item()
-                    sentence = text(
-                        "{place}: by its number, this is the week of {day}.",
-                        place=table.where(index),
-                        day=found[index],
-                    )
-                    reader.findings.note("assumed", sentence)
-            break
-        return found
-
-
-def _quiet_week(year: str, week: Cell, numbering: str) -> date | None:
-    try:
-        number = week_number(week)
-        return (
-            week_label(week, numbering, is_week_column=True)
-            if number is None
-            else week_start(int(year), number, numbering)
-        )
-    except ValueError:
-        return None
-
 
 def _day_of_year(year: str, day: Cell) -> Found:
     first, number = from_parts(year, 1, 1), max(readings(day).values(), default=0)
@@ -402,27 +258,3 @@ def _day_of_year(year: str, day: Cell) -> Found:
         if found and first and found.year == first.year
         else text("the year and its day do not make a date. Correct them.")
     )
-
-
-def as_dates(found: Iterable[Found]) -> Dates:
-    return as_days([day if isinstance(day, date) else None for day in found])
-
-
-def is_mistyped(days: Dates, *, is_dense: bool = False) -> np.ndarray:
-    """Dates in an impossible year, or one or two that lie years from all the others.
-
-    In a busy patient list months are enough, since the days between would all count as zero.
-    """
-    years = days.astype("datetime64[Y]").astype(np.int64) + 1970
-    known = ~np.isnat(days)
-    wrong = known & ((years < limits.FIRST_YEAR) | (years > date.today().year + 1))
-    distinct = np.unique(days[known & ~wrong])
-    if len(distinct) >= 8:
-        steps = np.diff(distinct).astype(int)
-        longest = min(120 * np.median(steps), _STRAY_GAP_DAYS) if is_dense else _STRAY_GAP_DAYS
-        for gap in np.flatnonzero(steps > longest):
-            if gap < 2:
-                wrong |= days <= distinct[gap]
-            elif gap >= len(distinct) - 3:
-                wrong |= days > distinct[gap]
-    return wrong

@@ -13,9 +13,12 @@ from denguecast.ingest.cells.numbers import is_blank, readings
 from denguecast.ingest.files.sheets import Row
 from denguecast.ingest.names import tidy_name, words
 from denguecast.ingest.records.counts import about_rows, drop_last_if_total, read_counts
+from denguecast.ingest.records.found import Found, as_dates
+from denguecast.ingest.records.mistyped import is_mistyped
 from denguecast.ingest.records.reader import ColumnReader
 from denguecast.ingest.records.steps import days_covered
-from denguecast.ingest.records.times import Found, TimeReader, as_dates, is_mistyped
+from denguecast.ingest.records.times import TimeReader
+from denguecast.ingest.records.week_numbers import numbered_weeks, week_starts
 from denguecast.ingest.tables.table import Table, heading_key
 from denguecast.periods import MONTH, WEEK, Period
 from denguecast.sentences import at, text
@@ -81,10 +84,15 @@ def _starts(
                 )
             )
         pairs = [(year, week) for year in years for week in headings]
-        starts = times.numbered_weeks(pairs, dict.fromkeys(pairs[n] for n in np.flatnonzero(is_filled)))
+        starts = numbered_weeks(
+            times.reader, pairs, dict.fromkeys(pairs[n] for n in np.flatnonzero(is_filled))
+        )
         return [starts[pair] for pair in pairs], WEEK
-    found = times.weeks(
-        dict.fromkeys(headings[n] for n in np.flatnonzero(is_filled.any(axis=0))), week_label, headings
+    found = week_starts(
+        times.reader,
+        dict.fromkeys(headings[n] for n in np.flatnonzero(is_filled.any(axis=0))),
+        week_label,
+        headings,
     )
     is_end = settings.date_marks == "week_end"
     period = WEEK if is_end or found else None
