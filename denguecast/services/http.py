@@ -1,23 +1,37 @@
-"""One HTTP request with retries, whose address never reaches a log or an error."""
+"""Asking a web service, with retries. Its address never reaches a log or an error."""
 
 import logging
+import math
 import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from email.utils import parsedate_to_datetime
+from typing import Any, TypeVar
 
 import httpx
 
 from denguecast.settings import RetrySettings
 
 MINUTE = 60
+T = TypeVar("T")
 # From a refusal: the service's own words, and the seconds to wait at least, or None if waiting is no use.
 Explain = Callable[[httpx.Response], tuple[str, float | None]]
 
 
 class ServiceError(RuntimeError):
-    """The service did not do what was asked. The text holds no address."""
+    """The service did not do what was asked. The text holds no address.
+
+    `status` is None if there was no answer. `retry_after` is the seconds that the service asked us to wait.
+    """
+
+    def __init__(
+        self, why: str, status: int | None = None, retry_after: float = 0, *, is_final: bool = False
+    ) -> None:
+        super().__init__(why)
+        self.status, self.retry_after = status, retry_after
+        self.is_final = is_final or (status is not None and status < 500 and status not in (408, 429))
 
 
 @dataclass
@@ -38,45 +52,59 @@ class Pace:
         self._sent.append((time.monotonic(), cost))
 
 
+def asked_wait(reply: Any) -> float:
+    """Seconds, by `Retry-After` as a number or a date. Telegram and Discord also put them in the body."""
+    header = reply.headers.get("Retry-After", "")
+    for read in (
+        lambda: header,
+        lambda: parsedate_to_datetime(header).timestamp() - time.time(),
+        lambda: reply.json().get("parameters", reply.json())["retry_after"],
+    ):
+        with suppress(ValueError, KeyError, TypeError, AttributeError):
+            if math.isfinite(seconds := float(read())):
+                return max(seconds, 0)
+    return 0
+
+
+def retried(attempt: Callable[[], T], retry: RetrySettings) -> T:
+    """Try again after 429, 5xx or no answer, waiting twice as long each time, but never over a minute."""
+    for number in range(1, retry.attempts):
+        try:
+            return attempt()
+        except ServiceError as error:
+            if error.is_final or error.retry_after > MINUTE:
+                raise
+            wait = max(retry.backoff_seconds * 2 ** (number - 1), error.retry_after)
+            is_last_wait = number + 1 == retry.attempts and retry.backoff_seconds
+            if error.status == 429 and not error.retry_after and is_last_wait:
+                wait = MINUTE  # Most limits are by the minute, so the last try comes after one.
+            time.sleep(min(wait, MINUTE))
+    return attempt()
+
+
 def send(
     method: str, url: str, retry: RetrySettings, explain: Explain = lambda _: ("", 0), **content: Any
 ) -> httpx.Response:
-    """Try again, waiting twice as long each time, after 429, 5xx or no answer."""
+    def attempt() -> httpx.Response:
+        try:
+            reply = httpx.request(method, url, timeout=retry.timeout_seconds, **content)
+        except (httpx.InvalidURL, httpx.UnsupportedProtocol, UnicodeError):
+            raise ServiceError("the address is not valid", is_final=True) from None
+        except httpx.HTTPError as error:
+            raise ServiceError(type(error).__name__) from None
+        if reply.is_success:
+            return reply
+        words, least = explain(reply)
+        why = f"HTTP {reply.status_code}" + (f": {words}" if words else "")
+        raise ServiceError(why, reply.status_code, max(least or 0, asked_wait(reply)), is_final=least is None)
+
     # httpx logs each address, and a webhook's address is its password.
     loggers = [logging.getLogger(name) for name in ("httpx", "httpcore.connection", "httpcore.proxy")]
     states = [logger.disabled for logger in loggers]
     try:
         for logger in loggers:
             logger.disabled = True
-        return _with_retries(method, url, retry, explain, content)
+        return retried(attempt, retry)
     finally:
         for logger, state in zip(loggers, states, strict=True):
             logger.disabled = state
-
-
-def _with_retries(
-    method: str, url: str, retry: RetrySettings, explain: Explain, content: dict[str, Any]
-) -> httpx.Response:
-    for attempt in range(retry.attempts):
-        wait = retry.backoff_seconds * 2**attempt
-        try:
-            response = httpx.request(method, url, timeout=retry.timeout_seconds, **content)
-        except (httpx.InvalidURL, httpx.UnsupportedProtocol, UnicodeError):
-            raise ServiceError("the address is not valid") from None
-        except httpx.HTTPError as error:
-            reason = type(error).__name__
-        else:
-            if response.is_success:
-                return response
-            words, least = explain(response)
-            reason = f"HTTP {response.status_code}" + (f": {words}" if words else "")
-            if least is None or (response.status_code != 429 and response.status_code < 500):
-                break
-            wait = max(wait, least)
-            if (asked := response.headers.get("Retry-After", "")).isdecimal():
-                wait = max(wait, int(asked))
-            elif response.status_code == 429 and attempt + 2 == retry.attempts and retry.backoff_seconds:
-                wait = MINUTE  # Most limits are by the minute, so the last try comes after one.
-        if attempt + 1 < retry.attempts:
-            time.sleep(min(wait, MINUTE))
-    raise ServiceError(reason)
