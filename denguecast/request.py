@@ -10,10 +10,12 @@ from denguecast.errors import InputError
 from denguecast.forecast.groups import check_groups
 from denguecast.ingest.inputs import read_inputs
 from denguecast.ingest.outlines import with_outlines
+from denguecast.language import Language
 from denguecast.quality.sensors import without_stuck_sensors
 from denguecast.quality.steps import check_changes
 from denguecast.sample import read_sample
-from denguecast.sentences import text
+from denguecast.sentences import languages, text
+from denguecast.services.courier import Courier
 from denguecast.settings import (
     ScheduleSettings,
     Settings,
@@ -64,6 +66,14 @@ class Request:
     def is_live(self) -> bool:
         """Only then is anyone told: not of the sample, nor of a past date."""
         return not self.sample and (self.as_of is None or self.as_of >= self.schedule.today())
+
+    def courier(self, language: str | None = None) -> Courier:
+        """Its own settings alone are read, so that it can tell of a fault in the others."""
+        webhook, chat = (load_section(self.settings_file, name) for name in ("webhook", "chat"))
+        code = language or self.language
+        return Courier(
+            self.folder, webhook, chat, self.schedule, Language(code if code in languages() else "en")
+        )
 
     def absolute(self) -> "Request":
         """Scheduled runs start in a folder of Prefect's choosing."""

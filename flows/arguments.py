@@ -215,6 +215,9 @@ def command_line() -> argparse.ArgumentParser:
     )
     withdraw.add_argument("run", metavar="RUN", help="its folder's name in data/processed/runs, or latest")
     _add_folder(withdraw)
+    outbox = command("outbox", dispatch.outbox_command, "Try again the messages that have not arrived.")
+    outbox.add_argument("--discard", action="store_true", help="give them up instead")
+    _add_folder(outbox)
     _add_folder(
         command("test-message", dispatch.test_message_command, "Send a test to the chats and the webhook.")
     )

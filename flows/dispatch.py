@@ -106,6 +106,12 @@ def withdraw_command(arguments: Namespace) -> int:
     return withdraw(request(arguments), arguments.run)
 
 
+def outbox_command(arguments: Namespace) -> int:
+    from flows.commands.upkeep import outbox
+
+    return outbox(request(arguments), arguments.discard)
+
+
 def test_message_command(arguments: Namespace) -> int:
     from flows.commands.upkeep import send_test_message
 

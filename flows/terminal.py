@@ -69,6 +69,14 @@ def say_caveats(manifest: dict[str, Any]) -> int:
     return 3 if manifest["skipped"] else 0
 
 
+def say_waiting(notices: list[str]) -> None:
+    """What is in the outbox, for a command that ends now and so cannot try again."""
+    for line in notices:
+        say(line, "red")
+    if notices:
+        say(text("The app and `denguecast serve` try again by themselves. `denguecast outbox` does so now."))
+
+
 def _new_bar() -> Progress:
     return Progress(BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), console=console(stderr=True))
 

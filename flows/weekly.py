@@ -66,9 +66,9 @@ def weekly_run(
         latest = latest_run(request.folder)
         if latest and latest.is_current(fingerprint(dataset, settings, as_of)):
             announce(text("Nothing has changed since the latest run, so it stands"))
-            return notify(str(latest.folder), request, settings)
+            return notify(str(latest.folder), request)
         with workers(settings.parallel, len(in_batches(dataset.places))) as pool:
-            published = notify(_new_run(dataset, request, settings, pool), request, settings)
+            published = notify(_new_run(dataset, request, settings, pool), request)
         if settings.storage.keep_runs:
             prune_old_runs(request.folder, settings.storage.keep_runs)
         return published

@@ -44,9 +44,8 @@ def update(code: str, sentences: Catalog) -> None:
         for context in (None, "month"):
             if (known := old.get(key, context)) or not context:
                 blank = ("",) * new.num_plurals if message.pluralizable else ""
-                new.add(
-                    message.id, known.string if known else blank, message.locations, context=context
-                ).flags.clear()
+                string = known.string if known and known.pluralizable == message.pluralizable else blank
+                new.add(message.id, string, message.locations, context=context).flags.clear()
     # The header names no person and no date, which version control has.
     header = (
         f"Content-Type: text/plain; charset=utf-8\\nLanguage: {code}\\nPlural-Forms: {new.plural_forms}\\n"

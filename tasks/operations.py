@@ -1,11 +1,12 @@
 """The stages that make a run one of a series: history, late reports, outside weather and notices."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime
 
-from prefect import runtime
+from prefect import get_run_logger, runtime
 from prefect.artifacts import create_markdown_artifact
 
 from denguecast.dataset import Dataset
@@ -13,7 +14,6 @@ from denguecast.errors import InputError
 from denguecast.evaluation.ledger import ledger
 from denguecast.forecast.groups import Groups
 from denguecast.forecast.preparing import believed_groups
-from denguecast.language import Language
 from denguecast.notes import in_period
 from denguecast.periods import Period
 from denguecast.report.overview import with_names
@@ -21,7 +21,7 @@ from denguecast.report.summary import markdown_summary
 from denguecast.request import Request
 from denguecast.results import Results, combined, emptied
 from denguecast.sentences import text
-from denguecast.services.notices import Notices
+from denguecast.services.notices import tell_of_failure, tell_of_run
 from denguecast.services.open_meteo import fill_climate
 from denguecast.settings import Settings
 from denguecast.store.disk import remove, replace_files
@@ -60,27 +60,24 @@ def keep_the_record(parts: list[Results], history: History, groups: Groups, peri
 
 
 @stage
-def notify(run_folder: str, request: Request, settings: Settings) -> str:
-    """The run is published by now, so a notice that fails does not fail it."""
-    run = open_run(run_folder)
+def notify(run_folder: str, request: Request) -> str:
+    """The run is published by now, so a notice that waits does not fail it."""
+    run, courier = open_run(run_folder), request.courier()
+    if request.is_live:
+        tell_of_run(run, courier)
     with suppress(PermissionError):
         remove(request.folder.root / FAILURE_FILE)
+    for line in (waiting := courier.waiting()):
+        get_run_logger().warning("%s", line)
     try:
-        create_markdown_artifact(markdown_summary(run), key="denguecast-summary")
+        create_markdown_artifact(markdown_summary(run, waiting), key="denguecast-summary")
     except Exception as error:
         log.warning(text("Prefect did not take the summary ({why}).", why=type(error).__name__))
-    if request.is_live:
-        for problem in Notices.of(request.settings_file, request.folder).published(run, settings):
-            log.warning(problem + " " + text("The next run will try again."))
     if runtime.deployment.id:
         mark_as_kept(request.folder, datetime.now(UTC))
-        print(
-            Language.of(settings)(
-                "{path} has the cases up to {day}.",
-                path=request.folder.current / "report.html",
-                day=run.manifest["data_cutoff"],
-            )
-        )
+        path, day = request.folder.current / "report.html", run.manifest["data_cutoff"]
+        for line in (text("{path} has the cases up to {day}.", path=path, day=day), *waiting):
+            _print(courier.t.say(line))
     return run_folder
 
 
@@ -101,18 +98,24 @@ def reported_failures(request: Request) -> Iterator[None]:
         if hasattr(error, "is_reported"):
             raise
         vars(error)["is_reported"] = True
-        t = Language(request.language)
         why = error.text if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        courier = request.courier()
         if runtime.deployment.id:
-            print(t("The run failed: {why}", why=why))
+            note = f"{request.schedule.today()}\n{courier.t.say(why)}\n".encode(errors="replace")
             with suppress(OSError):
-                replace_files(
-                    request.folder.root,
-                    {FAILURE_FILE: f"{request.schedule.today()}\n{t.say(why)}\n".encode()},
-                )
-        with suppress(InputError):
-            for problem in (
-                Notices.of(request.settings_file, request.folder).failed(why, t) if request.is_live else ()
-            ):
-                log.warning(problem)
+                replace_files(request.folder.root, {FAILURE_FILE: note})
+        with suppress(InputError, OSError):
+            if request.is_live:
+                tell_of_failure(why, courier)
+                for line in courier.waiting():
+                    log.warning(line)
+        if runtime.deployment.id:
+            _print(courier.t("The run failed: {why}", why=why))
         raise
+
+
+def _print(line: str) -> None:
+    """A scheduled run's output may be a pipe in a narrow code page, as on Windows, or be closed."""
+    encoding = getattr(sys.stdout, "encoding", None) or "ascii"
+    with suppress(OSError, ValueError):
+        print(line.encode(encoding, "replace").decode(encoding), flush=True)

@@ -57,7 +57,9 @@ def write_bulletin(
     locations = [location for batch in batches for location in batch]
     return {
         "report.html": bulletin(view, locations, results, dataset, manifest, settings),
-        "summary.xlsx": summary_workbook(results, dataset.skipped, Language.of(settings, dataset.period)),
+        "summary.xlsx": summary_workbook(
+            results, dataset.skipped, settings.klb, Language.of(settings, dataset.period)
+        ),
     }
 
 

@@ -134,7 +134,7 @@ def _status(
         "climate_effect": _total(paths) / _total(without_climate.head(far)) - 1
         if without_climate and np.median(paths.smooth) > _LEAST_CASES
         else np.nan,
-        **klb_indicators(place, settings.alerts),
+        **klb_indicators(place, settings),
     }
     summaries = {
         "total_4_weeks": paths.cases[:, :near].sum(axis=1),

@@ -13,7 +13,7 @@ def actions(level: str, own: Mapping[Any, Sequence[str]], t: Language) -> list[s
         "alarm": [
             t("Ready hospitals and puskesmas: beds, fluids and tests."),
             t("Fog around each positive PE, in two cycles."),
-            t("Check the KLB criteria."),
+            t("Check the KLB criteria now in force."),
         ],
         "warning": [
             t("Investigate every case (PE) at once, and fog only after a positive PE."),

@@ -13,7 +13,7 @@ from denguecast.report.drawing import Tables
 from denguecast.report.forecast_figures import transmission_chart
 from denguecast.report.forecast_method import how_forecast, how_threshold
 from denguecast.report.incidence import monthly_incidence
-from denguecast.report.levels import klb_signs
+from denguecast.report.levels import klb_heading, klb_signs
 from denguecast.report.location import outlook
 from denguecast.report.method_figures import method_pictures
 from denguecast.report.overview import Overview, Row
@@ -71,7 +71,7 @@ def written(chapter: Chapter, settings: Settings) -> dict[str, Any]:
     """The chapter's words and pictures."""
     t, tables = Language.of(settings, chapter.period), chapter.tables
     pictures = [transmission_chart(tables, t)] if "forecast_transmission" in tables else []
-    return outlook(tables, settings.forecast.forecaster, t) | {
+    return outlook(tables, settings, t) | {
         "location": chapter.name,
         "warnings": [t.say(note.text) for note in chapter.warnings],
         "season": season_words(tables, t),
@@ -147,7 +147,8 @@ def bulletin(
         groups=_groups(view, t),
         has_incidence=any(row.incidence != "–" for row in view.rows),
         incidence=_incidence(view, by_key, t),
-        klb=list(klb_signs(t).values()),
+        klb=list(klb_signs(settings.klb, t).values()),
+        klb_heading=klb_heading(t),
         skipped=dataset.skipped,
         how_threshold=how_threshold(settings.alerts, t),
         trend_meaning=t.counted(

@@ -6,6 +6,7 @@ import pandas as pd
 
 from denguecast.alerts.levels import LEVELS, percent
 from denguecast.language import Language
+from denguecast.settings import KlbSettings
 
 # A level is never shown by colour alone.
 LEVEL_MARKS = {"normal": "○", "watch": "◆", "warning": "▲", "alarm": "■", "silent": "?"}
@@ -65,22 +66,37 @@ def ranged(status: Any, name: str, t: Language) -> str:
     return f"{middle} ({low}–{high})"
 
 
-def klb_signs(t: Language) -> dict[str, tuple[str, str]]:
+KLB_LETTERS = {
+    "is_klb_first_appearance": "a",
+    "is_klb_three_rises": "b",
+    "is_klb_doubled_week": "c",
+    "is_klb_doubled_month": "d",
+    "is_klb_doubled_year": "e",
+}
+
+
+def klb_signs(rule: KlbSettings, t: Language) -> dict[str, tuple[str, str]]:
     """By column: the letter that stands for it, and its meaning."""
-    meanings = {
-        "is_klb_first_appearance": t("first cases in over a year"),
-        "is_klb_three_rises": t("three weekly rises in a row"),
-        "is_klb_doubled_week": t("double the week before"),
-        "is_klb_doubled_month": t("a month at double last calendar year's mean"),
-        "is_klb_doubled_year": t("twelve months at double last calendar year's mean"),
-    }
+    meanings = [
+        t.counted("first cases in over a year", "first cases in over {n} years", rule.absent_years),
+        t("{n} weekly rises in a row", n=rule.rises),
+        t("{times:g} times the week before", times=rule.period_ratio),
+        t("a month at {times:g} times last calendar year's mean", times=rule.month_ratio),
+        t("twelve months at {times:g} times last calendar year's mean", times=rule.year_ratio),
+    ]
     return {
-        column: (letter, meaning) for letter, (column, meaning) in zip("abcde", meanings.items(), strict=True)
+        column: (letter, meaning)
+        for (column, letter), meaning in zip(KLB_LETTERS.items(), meanings, strict=True)
     }
 
 
-def klb_letters(status: Any, t: Language) -> str:
-    signs = klb_signs(t).items()
+def klb_heading(t: Language) -> str:
+    return t("KLB signs (criteria of 2010, reportedly revoked by Permenkes 1/2026)")
+
+
+def klb_letters(status: Any) -> str:
     return " ".join(
-        letter for column, (letter, _) in signs if pd.notna(is_up := getattr(status, column)) and is_up
+        letter
+        for column, letter in KLB_LETTERS.items()
+        if pd.notna(is_up := getattr(status, column)) and is_up
     )

@@ -10,11 +10,12 @@ from denguecast.report.charts import by_level, fan_chart, small_line
 from denguecast.report.drawing import Tables
 from denguecast.report.levels import chance, klb_signs, level_name, ranged, trend_name
 from denguecast.report.what_if import what_if_caveat, what_if_words
+from denguecast.settings import Settings
 
 _SAME, _LEAST_REPLAYED = 0.02, 8
 
 
-def outlook(tables: Tables, forecaster: str, t: Language) -> dict[str, Any]:
+def outlook(tables: Tables, settings: Settings, t: Language) -> dict[str, Any]:
     status, quantiles = tables["status"].iloc[0], by_level(tables["forecast"])
     weeks, (near, far) = list(tables["alerts"].itertuples()), t.period.totals
     return {
@@ -39,8 +40,8 @@ def outlook(tables: Tables, forecaster: str, t: Language) -> dict[str, Any]:
         "what_if": what_if_words(tables["scenarios"], t) | {"caveat": what_if_caveat(t)}
         if "scenarios" in tables
         else None,
-        "klb": _klb(status, t),
-        "record": _record(status, tables.get("skill"), forecaster, t)
+        "klb": _klb(status, settings, t),
+        "record": _record(status, tables.get("skill"), settings.forecast.forecaster, t)
         + _issued(tables, t)
         + _climate(tables.get("skill"), status, t),
         "week_headings": [
@@ -75,8 +76,8 @@ def _newest_count(status: pd.Series, t: Language) -> str:
     )
 
 
-def _klb(status: pd.Series, t: Language) -> str:
-    signs = klb_signs(t).items()
+def _klb(status: pd.Series, settings: Settings, t: Language) -> str:
+    signs = klb_signs(settings.klb, t).items()
     unknown = [f"{meaning}: {t('unknown')}" for column, (_, meaning) in signs if pd.isna(status[column])]
     up = [meaning for column, (_, meaning) in signs if pd.notna(status[column]) and status[column]]
     return "; ".join((up or [t("none")]) + unknown)

@@ -203,7 +203,7 @@ def _row(status: Any, rank: int | None, area: str, cutoff: pd.Timestamp, t: Lang
         is_doubted=has_count and pd.notna(status.doubt),
         ahead=ranged(status, "total_4_weeks", t) if is_current else "–",
         incidence=t.number(status.incidence if has_count else None, 1),
-        klb=klb_letters(status, t) if is_current else "",
+        klb=klb_letters(status) if is_current else "",
         chance=chance(status.exceedance_probability) if is_current else "–",
     )
 

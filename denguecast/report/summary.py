@@ -14,10 +14,10 @@ def _escaped(value: object) -> str:
     return re.sub(r"[^\w ,%]|_", lambda found: f"&#{ord(found[0])};", " ".join(str(value).split()))
 
 
-def markdown_summary(run: Run) -> str:
+def markdown_summary(run: Run, waiting: list[str]) -> str:
     manifest, status = run.manifest, ranked(unnamed(run.table("status")))
     lines = [f"# Dengue: cases up to {manifest['data_cutoff']}", ""]
-    lines += [f"- {_escaped(warning)}" for warning in manifest["warnings"][:10]]
+    lines += [f"- {_escaped(warning)}" for warning in waiting + manifest["warnings"][:10]]
     lines += [f"- Skipped {_escaped(name)}: {_escaped(why)}" for name, why in manifest["skipped"].items()]
     lines += ["", "| Location | Level | Trend ahead | Reason |", "|---|---|---|---|"]
     lines += [

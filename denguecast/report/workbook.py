@@ -11,22 +11,31 @@ from denguecast.alerts.levels import ranked, status_reason, whole_percent
 from denguecast.language import Language
 from denguecast.notes import merged
 from denguecast.quality.reasons import reason
-from denguecast.report.levels import klb_letters, klb_signs, level_change, level_name, shown_level, trend_name
+from denguecast.report.levels import (
+    klb_heading,
+    klb_letters,
+    klb_signs,
+    level_change,
+    level_name,
+    shown_level,
+    trend_name,
+)
 from denguecast.results import Results
+from denguecast.settings import KlbSettings
 
 # Heading, width, number format, values.
 Column = tuple[str, int, str, Sequence[Any]]
 _COUNT, _SHARE, _DATE = "#,##0", '[<0.01]"<1%";[>0.99]">99%";0%', "yyyy-mm-dd"
 
 
-def summary_workbook(results: Results, skipped: dict[str, str], t: Language) -> bytes:
+def summary_workbook(results: Results, skipped: dict[str, str], klb: KlbSettings, t: Language) -> bytes:
     """Totals have sheets of their own, so that no sum of a column counts cases twice."""
     status = ranked(results.tables["status"])
     parts, totals = status[~status.is_total], status[status.is_total]
     notes = [f"{name}: {t('Skipped: {why}', why=why)}" for name, why in skipped.items()] + [
         t.say(note) for note in merged(results.notes)
     ]
-    sheets = {t("Summary"): _summary(parts, t), t("Totals"): _summary(totals, t)}
+    sheets = {t("Summary"): _summary(parts, klb, t), t("Totals"): _summary(totals, klb, t)}
     sheets[t("Week by week")], sheets[t("Totals by week")] = (
         _weeks(results, each, t) for each in (parts, totals)
     )
@@ -55,7 +64,7 @@ def _names(rows: pd.DataFrame, status: pd.DataFrame, t: Language) -> Column:
     return t("Location"), 28, "@", rows.location.map(status.set_index("location")["name"])
 
 
-def _summary(status: pd.DataFrame, t: Language) -> list[Column]:
+def _summary(status: pd.DataFrame, klb: KlbSettings, t: Language) -> list[Column]:
     rows, is_current, (near, far) = list(status.itertuples()), status.has_recent_report, t.period.totals
     return [
         _names(status, status, t),
@@ -103,12 +112,12 @@ def _summary(status: pd.DataFrame, t: Language) -> list[Column]:
             [round(value, 1) for value in status.incidence.where(is_current)],
         ),
         (
-            t("KLB signs"),
+            klb_heading(t),
             40,
             "@",
             [
                 "; ".join(
-                    meaning for letter, meaning in klb_signs(t).values() if letter in klb_letters(row, t)
+                    meaning for letter, meaning in klb_signs(klb, t).values() if letter in klb_letters(row)
                 )
                 * row.has_recent_report
                 for row in rows

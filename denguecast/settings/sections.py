@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import (
     Field,
+    IPvAnyNetwork,
     SecretStr,
     field_validator,
     model_validator,
@@ -98,6 +99,16 @@ class AlertSettings(Section):
         return self
 
 
+class KlbSettings(Section):
+    """The numbers of the outbreak criteria of 2010. Each ratio is that to the period, or year, before."""
+
+    absent_years: int = Field(1, ge=1, le=10)
+    rises: int = Field(3, ge=2, le=12)
+    period_ratio: float = Field(2, gt=1, le=100)
+    month_ratio: float = Field(2, gt=1, le=100)
+    year_ratio: float = Field(2, gt=1, le=100)
+
+
 class ScenarioSettings(Section):
     alpha: float = Field(0.1, ge=0, le=1)
     fogging: float = Field(0.1, ge=0, le=7)
@@ -187,6 +198,8 @@ class StorageSettings(Section):
 
 class AppSettings(Section):
     hosts: tuple[str, ...] = ()
+    # Those whose `X-Forwarded-For` is believed. With `hosts` set, this machine is one too.
+    proxies: tuple[IPvAnyNetwork, ...] = ()
 
 
 class RetrySettings(Section):
@@ -217,7 +230,7 @@ class WebhookSettings(RetrySettings):
         return self
 
 
-class ChatSettings(Section):
+class ChatSettings(RetrySettings):
     urls: tuple[SecretStr, ...] = ()
 
 
@@ -233,6 +246,7 @@ class Settings(Section):
     svr: SvrSettings = Field(default_factory=SvrSettings)
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     alerts: AlertSettings = Field(default_factory=AlertSettings)
+    klb: KlbSettings = Field(default_factory=KlbSettings)
     scenario: ScenarioSettings = Field(default_factory=ScenarioSettings)
     groups: dict[Annotated[str, Field(min_length=1)], tuple[str, ...]] = Field(default_factory=dict)
     # A total of all locations: its name, or true or false. By default only monthly data gets one.

@@ -1,6 +1,7 @@
 """Writing so that a crash or a full disk leaves the old content or the new, never a mix."""
 
 import hashlib
+import json
 import os
 import re
 import shutil
@@ -13,6 +14,11 @@ def safe_name(name: str) -> str:
     """A file or anchor name for any text. Different texts get different names."""
     readable = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:40] or "location"
     return f"{readable}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+def digest(content: object) -> str:
+    """A short stand-in for anything that JSON can hold, which gives no secret away."""
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def write_synced(path: Path, content: bytes, *, is_private: bool = False) -> None:

@@ -1,6 +1,7 @@
 """Taking runs out of the work folder: old ones for space, mistaken ones from the record."""
 
 import shutil
+from collections.abc import Callable
 from contextlib import suppress
 
 from denguecast.errors import InputError
@@ -54,8 +55,11 @@ def prune_while_locked(folder: Workdir, keep: int) -> list[str]:
     return pruned
 
 
-def withdraw(folder: Workdir, run_id: str) -> str:
-    """Set a run aside, whole, so that its forecasts no longer count. `latest` names the newest."""
+def withdraw(folder: Workdir, run_id: str, tell: Callable[[Run], None] = lambda _: None) -> str:
+    """Set a run aside, whole, so that its forecasts no longer count. `latest` names the newest.
+
+    `tell` gets the run, unless it is damaged, before another can be published.
+    """
     with folder.locked():
         names, latest = [path.name for path in sorted(folder.runs.glob("[!.]*/"))], latest_run(folder)
         latest_id = latest.manifest["run_id"] if latest else None
@@ -83,4 +87,6 @@ def withdraw(folder: Workdir, run_id: str) -> str:
             raise InputError(
                 text("A file of this run is open in another program. Close it, and try again.")
             ) from None
+        with suppress(InputError):
+            tell(open_run(folder.withdrawn / "runs" / name))
     return name

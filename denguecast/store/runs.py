@@ -17,7 +17,7 @@ from denguecast.language import Language
 from denguecast.notes import Note, in_period, merged
 from denguecast.periods import PERIODS, Period
 from denguecast.sentences import Text, counted, text
-from denguecast.settings import Settings
+from denguecast.settings import ReportingSettings, Settings
 from denguecast.store.tables import read_table
 from denguecast.store.versions import FORMAT_VERSION, require_readable
 
@@ -43,6 +43,12 @@ class Run:
     @property
     def period(self) -> Period:
         return PERIODS[self.manifest.get("period", "week")]
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether its newest count was too old when it was issued."""
+        reporting = ReportingSettings(**self.manifest["settings"].get("reporting", {}))
+        return self.manifest["data_age_days"] > reporting.days_allowed(self.period)
 
     def table(self, name: str) -> pd.DataFrame:
         """A table by its file's name without `.parquet`."""

@@ -26,8 +26,8 @@ _router = APIRouter()
 
 
 def make_app(request: Request, host: str = "127.0.0.1") -> FastAPI:
-    names, password = load_section(request.settings_file, "app").hosts, Password.of(request.folder.root)
-    if not password and (names or not is_loopback(host)):
+    sharing, password = load_section(request.settings_file, "app"), Password.of(request.folder.root)
+    if not password and (sharing.hosts or sharing.proxies or not is_loopback(host)):
         raise InputError(
             text(
                 "Other machines could reach the app, so it needs a password. Set one with `denguecast "
@@ -41,7 +41,7 @@ def make_app(request: Request, host: str = "127.0.0.1") -> FastAPI:
         redoc_url=None,
         redirect_slashes=False,
     )
-    app.state.request, app.state.access = request, Access(host, names, password)
+    app.state.request, app.state.access = request, Access(host, sharing.hosts, password, sharing.proxies)
     app.state.runner = Runner(request.folder.root / ".app")
     app.add_middleware(Guard, access=app.state.access)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))

@@ -17,6 +17,7 @@ from denguecast.report.record import issued_forecasts
 from denguecast.request import Request
 from denguecast.sample import REPLAYED_DAY
 from denguecast.sentences import text
+from denguecast.services.notices import tell_of_withdrawal
 from denguecast.settings import validated
 from denguecast.store.history import reported_counts
 from denguecast.store.housekeeping import published_runs, withdraw
@@ -161,8 +162,18 @@ def _record(
 def withdraw_run(visit: Visiting, form: Form) -> Response:
     if visit.runner.is_running:
         raise HTTPException(409, text("A run is going. Wait for it to end, and try again."))
-    withdraw(visit.folder, str(form.get("run")))
+    courier = visit.for_a_run().courier().in_one_try
+    withdraw(visit.folder, str(form.get("run")), lambda run: tell_of_withdrawal(run, courier))
     return go_to("/bulletins?withdrawn=1")
+
+
+@router.post("/outbox")
+def retry_or_discard(visit: Visiting, form: Form) -> Response:
+    courier = visit.for_a_run().courier()
+    if form.get("discard"):
+        courier.discard()
+    courier.retry(only_if_due=False)
+    return go_to("/")
 
 
 @router.get("/{name}")

@@ -16,9 +16,8 @@ from denguecast.report.levels import level_name
 from denguecast.report.what_if import what_if_caveat, what_if_words
 from denguecast.sentences import joined, languages, text
 from denguecast.services.chat import service_name, service_of
-from denguecast.services.notices import Notices
-from denguecast.services.sent import digest
 from denguecast.settings import OpenMeteoSettings
+from denguecast.store.disk import digest
 from flows.app.guards import Form
 from flows.app.site import Visit, Visiting, go_to
 
@@ -70,6 +69,7 @@ def show_settings(visit: Visiting, done: str = "") -> Response:
         chats={digest(url): service_name(url) for url in _addresses(visit)},
         weather=visit.request.settings().open_meteo,
         done=done,
+        has_password=bool(visit.http.app.state.access.password),
     )
 
 
@@ -130,12 +130,14 @@ def save_chats(visit: Visiting, form: Form) -> Response:
             )
         urls = list(dict.fromkeys([*urls, url]))
     save(visit.request, {"chat": {"urls": urls}})
+    if removed := form.get("remove"):
+        visit.request.courier().discard(str(removed))
     return go_to("/settings?done=saved")
 
 
 @router.post("/settings/test-message")
 def send_test(visit: Visiting, _: Form) -> Response:
-    if problems := Notices.of(visit.request.settings_file, visit.request.folder).test(visit.t):
+    if problems := visit.request.courier(visit.t.code).test():
         raise InputError(joined("\n", problems))
     return go_to("/settings?done=sent")
 
@@ -172,7 +174,9 @@ def what_if(
 ) -> Response:
     from denguecast.api import run_scenario  # It takes seconds, and most visits never need it.
 
-    run = visit.required_run().run
+    if (latest := visit.latest()) is None:
+        return visit.page("what_if.html", names={})
+    run = latest.run
     status, t, words = run.table("status"), Language(visit.t.code, run.period), None
     status = status.sort_values(["is_total", "location"], ascending=[False, True]).set_index(
         "location", drop=False

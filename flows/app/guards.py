@@ -3,6 +3,7 @@
 import base64
 import hmac
 import ipaddress
+import re
 import secrets
 import socket
 import time
@@ -17,11 +18,22 @@ from starlette.datastructures import FormData, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from denguecast.sentences import text
-from flows.app.password import Password, TooManyGuessesError
+from flows.app.password import GUESS_SECONDS, Password, TooManyGuessesError
 
 SESSION_COOKIE, SESSION_SECONDS = "denguecast_session", 12 * 3600
 MOST_FORM_BYTES, _MOST_FIELDS = 2**20, 20_000
+Network = ipaddress.IPv4Network | ipaddress.IPv6Network
+_THIS_MACHINE = (ipaddress.ip_network("127.0.0.0/8"), ipaddress.ip_network("::1"))
 _OPEN_TO_ALL = ("/healthz", "/login", "/static/app.css", "/static/app.js")
+# What proxies and tunnels add to a request, and no browser does.
+_FORWARDED = re.compile(
+    r"forwarded|via|.*-forwarded-.*|.*(real|client|connecting|originating|remote)-?(ip|addr)|x-original-.*"
+    r"|cdn-loop|(cf|tailscale|ngrok|x-envoy|x-amzn|x-arr|x-azure)-.*"
+)
+_NO_PASSWORD = (
+    "This request came through a proxy or a tunnel, and no password is set. "
+    "Run `denguecast password` in the work folder, and start the app again."
+)
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; form-action "
@@ -51,7 +63,10 @@ def _is_address(host: str) -> bool:
 class Access:
     """`host` is what the app listens on, and `names` what a proxy may call it."""
 
-    def __init__(self, host: str, names: Collection[str], password: Password | None) -> None:
+    def __init__(
+        self, host: str, names: Collection[str], password: Password | None, proxies: Collection[Network] = ()
+    ) -> None:
+        self._proxies = [*proxies, *(_THIS_MACHINE if names else ())]
         self.password, self.is_shared = password, not is_loopback(host)
         self.names = {name.lower() for name in (*names, host, *[socket.gethostname()] * self.is_shared)}
         self._key, self._sessions = secrets.token_bytes(32), dict[str, float]()
@@ -88,9 +103,25 @@ class Access:
         return self._sessions.get(request.cookies.get(SESSION_COOKIE, ""), 0) > time.time()
 
     def is_right(self, guess: str, request: Request) -> bool:
-        return bool(
-            self.password and self.password.is_right(guess, request.client.host if request.client else "")
+        return bool(self.password and self.password.is_right(guess, self._client(request)))
+
+    def _client(self, request: Request) -> str:
+        """Each proxy adds whom it heard from, so only the entries that our own proxies added are believed."""
+        forwarded = ",".join(request.headers.getlist("X-Forwarded-For")) or request.headers.get(
+            "X-Real-IP", ""
         )
+        client = ""
+        for hop in [request.client.host if request.client else "", *reversed(forwarded.split(","))]:
+            try:
+                address = ipaddress.ip_address(re.sub(r"^\[|\].*|(?<=\.)(\d+):\d+$", r"\1", hop.strip()))
+            except ValueError:
+                break
+            address = getattr(address, "ipv4_mapped", None) or address
+            # One person has a whole /64 of IPv6 addresses.
+            client = str(ipaddress.ip_network((address, 64 if address.version == 6 else 32), strict=False))
+            if not any(address in proxy for proxy in self._proxies):
+                break
+        return client
 
 
 class Guard:
@@ -107,30 +138,40 @@ class Guard:
             await send(message)
 
         if scope["type"] == "http":
+            # The server leaves out the body of its answer to HEAD.
+            scope = {**scope, "method": "GET"} if scope["method"] == "HEAD" else scope
             await (await self._refusal(Request(scope)) or self.app)(scope, receive, with_headers)
 
     async def _refusal(self, request: Request) -> Response | None:
         host, origin = request.headers.get("Host", ""), request.headers.get("Origin")
         if not self.access.knows(host):
             return PlainTextResponse("Unknown host. A proxy's name belongs in `app.hosts`.", 400)
-        if request.method not in ("GET", "HEAD") and origin not in (
+        if request.method != "GET" and origin not in (
             None,
             f"http://{host}",
             f"https://{host}",
         ):
             return PlainTextResponse("Writes from another site are refused.", 403)
         path = request.scope["path"]
-        if not self.access.password or path in _OPEN_TO_ALL or self.access.is_signed_in(request):
-            return None
-        if not path.startswith("/api/"):
+        if not self.access.password:
+            is_forwarded = path != "/healthz" and any(map(_FORWARDED.fullmatch, request.headers))
+            return PlainTextResponse(_NO_PASSWORD, 403) if is_forwarded else None
+        return None if path in _OPEN_TO_ALL or self.access.is_signed_in(request) else await self._ask(request)
+
+    async def _ask(self, request: Request) -> Response | None:
+        """A browser is sent to the sign-in page, which any other client would save as its download."""
+        if guess := _basic_password(request):
+            try:
+                if await run_in_threadpool(self.access.is_right, guess, request):
+                    return None
+            except TooManyGuessesError:
+                return PlainTextResponse(
+                    "Too many wrong passwords.", 429, {"Retry-After": str(GUESS_SECONDS)}
+                )
+        elif "text/html" in request.headers.get("Accept", "") and not request.scope["path"].startswith(
+            "/api/"
+        ):
             return RedirectResponse("/login", 303)
-        try:
-            guess = _basic_password(request)
-            is_right = await run_in_threadpool(self.access.is_right, guess, request) if guess else False
-            if is_right:
-                return None
-        except TooManyGuessesError:
-            return PlainTextResponse("Too many wrong passwords.", 429)
         return PlainTextResponse(
             "A password is needed.", 401, {"WWW-Authenticate": 'Basic realm="denguecast"'}
         )
@@ -139,7 +180,7 @@ class Guard:
 def _basic_password(request: Request) -> str:
     try:
         return (
-            base64.b64decode(request.headers.get("Authorization", "").removeprefix("Basic "))
+            base64.b64decode(request.headers.get("Authorization", "").partition(" ")[2])
             .decode()
             .partition(":")[2]
         )

@@ -67,10 +67,9 @@ class Password:
     def is_right(self, guess: str, client: str) -> bool:
         with self._lock:  # One at a time, so that many at once are counted too.
             self._wrong = [each for each in self._wrong if time.monotonic() - each[0] < GUESS_SECONDS]
-            if (
-                sum(who == client for _, who in self._wrong) >= MOST_GUESSES
-                or len(self._wrong) >= MOST_GUESSES_IN_ALL
-            ):
+            # While many guess at once, each gets one try, and whoever has made no mistake still gets in.
+            most = MOST_GUESSES if len(self._wrong) < MOST_GUESSES_IN_ALL else 1
+            if sum(who == client for _, who in self._wrong) >= most:
                 raise TooManyGuessesError
             quick = hmac.digest(self._key, guess.encode(), "sha256")
             if hmac.compare_digest(quick, self._right) or hmac.compare_digest(

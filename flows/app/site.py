@@ -122,6 +122,7 @@ class Visit:
             "is_signed_in": access.is_signed_in(self.http),
             "is_locked": bool(access.password) and not access.is_signed_in(self.http),
             "is_running": self.runner.is_running,
+            "outbox": lambda: self.request.courier(t.code).waiting(),
         }
         response = HTMLResponse(_TEMPLATES.get_template(template).render(shared | values), status)
         if self.http.query_params.get("lang") == t.code:

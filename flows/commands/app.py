@@ -18,6 +18,7 @@ from flows.app.password import set_password
 from flows.terminal import said, say
 
 DEFAULT_PORT = 8420
+_OUTBOX_SECONDS = 10
 
 
 def _listener(host: str, port: int | None) -> socket.socket:
@@ -35,9 +36,25 @@ def _listener(host: str, port: int | None) -> socket.socket:
     )
 
 
+def _keep_delivering(request: Request, stopped: threading.Event) -> None:
+    """Try what is due in the outbox, and print what waits there whenever that changes."""
+    shown: list[str] = []
+    while not stopped.wait(_OUTBOX_SECONDS):
+        try:
+            request.courier().retry(only_if_due=True)
+            waiting = request.courier().waiting()
+        except Exception as error:  # Whatever it was, the next round may pass.
+            waiting = [text("The outbox could not be read ({why}).", why=type(error).__name__)]
+        for line in waiting or [text("No message is waiting.")] * bool(shown):
+            if line not in shown:
+                with suppress(OSError, ValueError):
+                    say(line, "red" if waiting else None)
+        shown = waiting
+
+
 @contextmanager
 def web_app(request: Request, host: str, port: int | None) -> Iterator[str]:
-    """Serve in a thread, and yield the address."""
+    """Serve in one thread, empty the outbox in another, and yield the address."""
     from flows.app.assembly import make_app
 
     app = make_app(request, host)
@@ -57,10 +74,13 @@ def web_app(request: Request, host: str, port: int | None) -> Iterator[str]:
         shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
         address = f"http://{shown}:{listener.getsockname()[1]}"
         thread.start()
+        stopped = threading.Event()
+        threading.Thread(target=_keep_delivering, args=(request, stopped), daemon=True).start()
         try:
             say(text("The app is at {url}", url=address), "bold")
             yield address
         finally:
+            stopped.set()
             server.should_exit = True
             thread.join(5)
 

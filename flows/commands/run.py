@@ -12,7 +12,7 @@ from denguecast.report.scores import protocol_meanings, score_headings, score_ro
 from denguecast.request import Request
 from denguecast.sentences import text
 from denguecast.store.runs import Run, open_run
-from flows.terminal import console, progress, say, say_caveats, show_table
+from flows.terminal import console, progress, say, say_caveats, say_waiting, show_table
 
 _SHOWN = 8
 
@@ -47,6 +47,7 @@ def run(request: Request, wait_for_server: Callable[[], str]) -> int:
             ),
             "yellow",
         )
+    say_waiting(request.courier().waiting())
     say("\n" + text("Bulletin: {path}", path=latest / "report.html"), "bold")
     say(text("Brief:    {path}, .png and .txt", path=latest / "brief.pdf"))
     say(text("Excel:    {path}", path=latest / "summary.xlsx"))

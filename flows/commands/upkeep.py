@@ -1,12 +1,11 @@
-"""`denguecast prune`, `withdraw` and `test-message`"""
+"""`denguecast prune`, `withdraw`, `outbox` and `test-message`"""
 
 from denguecast.errors import InputError
-from denguecast.language import Language
 from denguecast.request import Request
 from denguecast.sentences import counted, text
-from denguecast.services.notices import Notices
+from denguecast.services.notices import tell_of_withdrawal
 from denguecast.store import housekeeping
-from flows.terminal import say
+from flows.terminal import say, say_waiting
 
 
 def prune(request: Request, keep: int) -> int:
@@ -29,13 +28,27 @@ def prune(request: Request, keep: int) -> int:
 
 
 def withdraw(request: Request, run_id: str) -> int:
-    name = housekeeping.withdraw(request.folder, run_id)
+    name = housekeeping.withdraw(
+        request.folder, run_id, lambda run: tell_of_withdrawal(run, request.courier())
+    )
     say(text("Run {name} no longer counts. It is kept in {path}.", name=name, path=request.folder.withdrawn))
+    say_waiting(request.courier().waiting())
     return 0
 
 
+def outbox(request: Request, discard: bool) -> int:
+    courier = request.courier()
+    if discard:
+        courier.discard()
+    courier.retry(only_if_due=False)
+    for line in courier.waiting() or [text("No message is waiting.")]:
+        say(line)
+    return 1 if courier.waiting() else 0
+
+
 def send_test_message(request: Request) -> int:
-    problems = Notices.of(request.settings_file, request.folder).test(Language.of(request.settings()))
+    request.settings()  # A fault in them is named.
+    problems = request.courier().test()
     for line in problems or [text("The test message was sent.")]:
         say(line)
     return 1 if problems else 0

@@ -86,8 +86,8 @@ def test_a_tiny_district_does_not_flap():
     assert status.level == "normal" and not status.is_klb_doubled_week
 
 
-def signs(cases):
-    found = klb_indicators(place_of(np.array(cases, float)), AlertSettings())
+def signs(cases, **rule):
+    found = klb_indicators(place_of(np.array(cases, float)), Settings(klb=rule))
     return {name.removeprefix("is_klb_"): value for name, value in found.items() if value is not False}
 
 
@@ -107,6 +107,20 @@ def signs(cases):
 )
 def test_klb_indicators(cases, expected):
     assert signs(cases) == expected
+
+
+@pytest.mark.parametrize(
+    ("cases", "rule", "expected"),
+    [
+        ([10] * 61 + [10, 11, 12], {"rises": 2}, {"three_rises": True}),
+        ([10] * 63 + [15], {"period_ratio": 1.5}, {"doubled_week": True}),
+        ([10] * 60 + [20] * 4, {"month_ratio": 3}, {}),
+        ([10] * 52 + [16] * 50, {"year_ratio": 1.5}, {"doubled_year": True}),
+        ([0] * 40 + [1] + [0] * 80 + [1], {"absent_years": 2}, {}),
+    ],
+)
+def test_the_klb_numbers_are_settings(cases, rule, expected):
+    assert signs(cases, **rule) == expected != signs(cases)
 
 
 def test_an_outbreak_is_three_weeks_above_and_survives_a_dip():

@@ -28,7 +28,13 @@ class User(httpx.Client):
 def user_of():
     with ExitStack() as stack:
         yield lambda address: stack.enter_context(
-            User(base_url=address, follow_redirects=True, trust_env=False, timeout=60)
+            User(
+                base_url=address,
+                follow_redirects=True,
+                trust_env=False,
+                timeout=60,
+                headers={"Accept": "text/html"},
+            )
         )
 
 

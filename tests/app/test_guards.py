@@ -1,13 +1,16 @@
 import io
 import re
+import shutil
 import sys
+from pathlib import Path
 
+import httpx
 import pytest
 
 from denguecast.request import Request
-from flows.app import assembly, bulletins, files, forms
+from flows.app import assembly, bulletins, files, forms, password
 from flows.app.guards import Access
-from flows.app.password import MOST_GUESSES, set_password
+from flows.app.password import MOST_GUESSES, MOST_GUESSES_IN_ALL, set_password
 from tests.simulated import write
 
 PASSWORD = "kuda makan rumput"
@@ -101,3 +104,50 @@ def test_a_chats_address_is_kept_privately_and_never_shown(user, tmp_path):
     assert (tmp_path / "denguecast.toml").stat().st_mode & 0o077 == 0
     user.submit("/settings/chats", remove=re.search(r'name="remove" value="(\w+)"', page)[1])
     assert "Secret" not in (tmp_path / "denguecast.toml").read_text()
+
+
+@pytest.mark.parametrize(
+    "header", ["X-Forwarded-For", "Forwarded", "X-Real-IP", "Via", "X-Forwarded-Host", "CF-Connecting-IP"]
+)
+def test_a_forwarded_request_is_refused_until_a_password_is_set(launch, tmp_path, header):
+    refusal = launch().get("/settings", headers={header: "192.0.2.7"})
+    assert refusal.status_code == 403 and "denguecast password" in refusal.text
+    assert "Set one before you put a proxy" in launch().get("/settings").text
+    set_password(tmp_path, PASSWORD)
+    assert launch().get("/settings", headers={header: "192.0.2.7"}, auth=("", PASSWORD)).status_code == 200
+
+
+def test_a_client_that_is_no_browser_gets_its_download_or_401(launch, tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "store/version_1", tmp_path, dirs_exist_ok=True)
+    set_password(tmp_path, PASSWORD)
+    (run,) = (tmp_path / "data/processed/runs").iterdir()
+    with httpx.Client(base_url=launch().base_url, follow_redirects=True, trust_env=False) as curl:
+        for path in ("/tables.zip", f"/runs/{run.name}/status.parquet"):
+            assert curl.get(path).status_code == curl.get(path, auth=("", "wrong")).status_code == 401
+            assert curl.get(path, auth=("", PASSWORD)).content[:2] in (b"PK", b"PA")
+        assert (curl.head("/healthz").status_code, curl.head("/healthz").content) == (200, b"")
+
+
+@pytest.mark.parametrize(("settings", "others_get"), [('app.hosts = ["dbd.example"]', 200), ("", 429)])
+def test_behind_a_configured_proxy_wrong_passwords_lock_out_their_author_alone(
+    launch, tmp_path, monkeypatch, settings, others_get
+):
+    monkeypatch.setitem(password._COST, "n", 2)
+    write(tmp_path / "denguecast.toml", settings)
+    set_password(tmp_path, PASSWORD)
+    user = launch()
+
+    def status(guess, through):
+        return user.get("/api/runs", auth=("", guess), headers={"X-Forwarded-For": through}).status_code
+
+    # What stands before the proxy's own entry is the guesser's invention.
+    guesses = [status("wrong", f"198.51.100.{n}, 192.0.2.7") for n in range(MOST_GUESSES + 1)]
+    assert guesses == [401] * MOST_GUESSES + [429]
+    for n in range(MOST_GUESSES_IN_ALL):
+        status("wrong", f"[2001:db8:{n}::1]:4000")
+    assert status("wrong", "2001:db8:1::2") == 429 and status(PASSWORD, "192.0.2.8:1234") == others_get
+
+
+def test_the_what_if_page_of_an_empty_folder_says_what_to_do(user):
+    page = user.get("/what-if")
+    assert page.status_code == 200 and "There is no bulletin yet" in page.text

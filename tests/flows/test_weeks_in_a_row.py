@@ -1,18 +1,21 @@
 """Several runs in one work folder."""
 
+import io
 import json
 import os
 import shutil
 import subprocess
+from contextlib import redirect_stdout
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from denguecast import open_run
+from denguecast import InputError, open_run
 from denguecast.settings import ScheduleSettings
 from denguecast.store.disk import safe_name
+from flows.weekly import weekly_run
 from tests.conftest import COMMAND
 from tests.simulated import weekly_frame, write
 
@@ -87,11 +90,13 @@ def test_revisions_the_record_notices_and_pruning(cli, tmp_path, mock_service, m
     assert "is damaged" not in str(run("2020-08-03", "--as-of", "2020-06-22").manifest["warnings"])
 
     write(tmp_path / "data/raw/cases/third.csv", "not a table")
-    assert (
-        cli("run", "--workdir", tmp_path, "--as-of", "2020-06-22")[0] == 2 and len(mock_service.requests) == 2
-    )
+    assert cli("run", "--workdir", tmp_path, "--as-of", "2020-06-22")[0] == 2
     assert cli("run", "--workdir", tmp_path)[0] == cli("run", "--workdir", tmp_path)[0] == 2
-    assert [request["event"] for request in mock_service.requests] == [
+    events = [request["event"] for request in mock_service.requests]
+    assert events == [
+        "level_change",
+        "run_withdrawn",
+        "level_change",
         "level_change",
         "stale_data",
         "run_failed",
@@ -139,12 +144,23 @@ def test_a_folder_written_by_a_newer_version_is_refused(cli, tmp_path):
     assert status == 2 and "Upgrade denguecast" in errors
 
 
-def test_a_scheduled_run_that_fails_leaves_a_note_until_one_succeeds(cli, tmp_path, monkeypatch):
+def test_a_scheduled_run_that_fails_leaves_a_note_and_sends_word_whatever_it_can_print(
+    cli, tmp_path, monkeypatch, mock_service
+):
     monkeypatch.setenv("PREFECT__RUNTIME__DEPLOYMENT__ID", "scheduled")
-    cases, note = write(tmp_path / "data/raw/cases/a.csv", "not a table"), tmp_path / "LAST-RUN-FAILED.txt"
-    assert cli("run", "--workdir", tmp_path)[0] == 2 and "a.csv: no row has headings" in note.read_text()
-    write(cases, FRAME[:60])
-    assert cli("run", "--workdir", tmp_path)[0] == 0 and not note.exists()
+    hook, note = f'[webhook]\nurl = "{mock_service.url}"\nattempts = 1', tmp_path / "LAST-RUN-FAILED.txt"
+    write(tmp_path / "denguecast.toml", f"alerts.z = 99\n{hook}")
+    with pytest.raises(InputError), redirect_stdout(io.TextIOWrapper(printed := io.BytesIO(), "cp1252")):
+        try:
+            weekly_run(str(tmp_path))
+        finally:
+            assert b"must be ? 10" in printed.getvalue()
+    assert "must be ≤ 10" in note.read_text() and "must be ≤ 10" in mock_service.requests[0]["text"]
+    write(tmp_path / "denguecast.toml", hook)
+    write(tmp_path / "data/raw/cases/a.csv", FRAME[:60])
+    mock_service.reply = lambda _: (503, {})
+    status, output, _ = cli("run", "--workdir", tmp_path)
+    assert status == 0 and not note.exists() and "has not reached webhook" in output
 
 
 def test_a_work_folder_of_the_first_release_carries_on(cli, tmp_path):
