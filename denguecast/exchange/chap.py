@@ -1,6 +1,7 @@
 """The file contract of DHIS2 CHAP: `train` and `predict`. CHAP itself is never imported."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -9,20 +10,20 @@ import pandas as pd
 import yaml
 from pydantic import Field, ValidationError
 
-from denguecast.dataset import Floats, Place
+from denguecast.dataset import Dataset, Floats, Place
 from denguecast.errors import InputError
+from denguecast.exchange.chap_fallback import fallback_paths
+from denguecast.exchange.chap_tables import read_future, read_history
 from denguecast.forecast.forecasters import check_period, get_forecaster
 from denguecast.forecast.waiting import fit_alone
-from denguecast.ingest.cells.dates import DateError, week_label
-from denguecast.ingest.cells.months import month_label
-from denguecast.ingest.inputs import read_inputs
-from denguecast.ingest.names import name_key
-from denguecast.periods import WEEK, Period
 from denguecast.quality.believing import believed
 from denguecast.quality.sensors import without_stuck_sensors
 from denguecast.settings import ForecasterName, Section, Settings, validated
 from denguecast.store.disk import replace_files
 from denguecast.store.versions import FORMAT_VERSION, require_readable
+
+# With fewer counts, a forecaster would take their noise for a trend.
+_LEAST_COUNTS = 8
 
 
 class Options(Section):
@@ -43,7 +44,7 @@ def train(train_data: Path, model: Path, config: Path | None = None) -> None:
             "reporting": {"distrust_weeks": options.distrust_weeks},
         }
     )
-    check_period([get_forecaster(options.forecaster)], read_inputs(train_data, settings=settings).period)
+    check_period([get_forecaster(options.forecaster)], read_history(train_data, settings).period)
     chosen = settings.model_dump(mode="json", include={"forecast", "transmission", "reporting"})
     content = {"format_version": FORMAT_VERSION, "settings": chosen, "samples": options.samples}
     replace_files(model.parent, {model.name: json.dumps(content, indent=1).encode()})
@@ -62,31 +63,71 @@ def _options(config: Path) -> Options:
 
 def predict(model: Path, historic_data: Path, future_data: Path, out_file: Path) -> None:
     """Write sample paths for the rows of `future_data`. Its weather is not used: it is not known in time."""
-    content, future = _stored(model), _future(future_data)
-    settings = validated(content["settings"], str(model))
-    dataset = without_stuck_sensors(read_inputs(historic_data, settings=settings), settings)
+    content = _stored(model)
+    settings, count = validated(content["settings"], str(model)), content.get("samples", Options().samples)
+    dataset = without_stuck_sensors(read_history(historic_data, settings), settings)
     check_period([get_forecaster(settings.forecast.forecaster)], dataset.period)
-    places = {name_key(place.name): place for place in believed(dataset.places, settings)[0]}
-    starts = _starts(future.time_period, dataset.period, future_data)
-    samples = np.zeros((len(future), content.get("samples", Options().samples)))
-    for location, rows in future.groupby("location"):
-        if (place := places.get(name_key(location))) is None:
-            raise InputError(
-                dataset.skipped.get(location, f"{historic_data}: has no cases for {location}. Add them.")
+    future = read_future(future_data, dataset.period)
+    horizons = _horizons(dataset, future, future_data)
+    forecasts = _forecasts(dataset, horizons, count, settings)
+    people = {place.name: place.population for place in dataset.places}
+    samples, log = np.zeros((len(future), count)), [(note.location, str(note.text)) for note in dataset.notes]
+    for name, rows in future.groupby("location"):
+        paths, basis = forecasts.get(name, (None, "Not in the history."))
+        if paths is None:
+            population = people.get(name) or rows.population.mean()
+            paths, instead = fallback_paths(
+                name, population, dataset.places, rows.start.to_numpy(), count, settings.forecast.seed
             )
-        horizons, period = place.calendar.number(starts[rows.index]) - place.last_week, place.period
-        if horizons.min() < 1:
+            basis += f" The samples rest on {instead}."
+        samples[rows.index] = paths.T
+        log.append((name, basis))
+    table = future[["time_period", "location"]].join(pd.DataFrame(samples).add_prefix("sample_"))
+    replace_files(out_file.parent, {out_file.name: table.to_csv(index=False).encode()})
+    for said, own in pd.DataFrame(log, columns=["name", "said"]).groupby("said", sort=False):
+        print(f"{', '.join(map(repr, own.name))}: {said}", file=sys.stderr)
+
+
+def _horizons(dataset: Dataset, future: pd.DataFrame, where: Path) -> dict[str, np.ndarray]:
+    """For each location asked for that the history has: the periods from its newest count to each row."""
+    places, found = {place.name: place for place in dataset.places}, {}
+    for name, rows in future[future.location.isin(places)].groupby("location"):
+        place, period = places[name], dataset.period
+        horizons = found[name] = place.calendar.number(rows.start) - place.last_week
+        if horizons.min() < 1 and np.isfinite(place.cases).any():
             raise InputError(
-                f"{future_data}: {location} has {period.name}s that are not after its history. Remove them."
+                f"{where}: {name} has {period.name}s that are not after its history. Remove them."
             )
         if np.ptp(horizons) >= period.longest_horizon:
             raise InputError(
-                f"{future_data}: asks for {np.ptp(horizons) + 1} {period.name}s. "
+                f"{where}: asks for {np.ptp(horizons) + 1} {period.name}s. "
                 f"Ask for at most {period.longest_horizon}."
             )
-        samples[rows.index] = _paths(place, horizons, samples.shape[1], settings).T
-    table = future[["time_period", "location"]].join(pd.DataFrame(samples).add_prefix("sample_"))
-    replace_files(out_file.parent, {out_file.name: table.to_csv(index=False).encode()})
+    return found
+
+
+def _forecasts(
+    dataset: Dataset, horizons: dict[str, np.ndarray], count: int, settings: Settings
+) -> dict[str, tuple[Floats | None, str]]:
+    """For each location in `horizons`: its paths and what they rest on, or None and the reason."""
+    found: dict[str, tuple[Floats | None, str]] = dict.fromkeys(horizons, (None, "No counts."))
+    counted, period = [place for place in dataset.places if np.isfinite(place.cases).any()], dataset.period
+    for place in believed(counted, settings)[0] if counted else []:
+        if (ahead := horizons.get(place.name)) is None:
+            continue
+        if np.isfinite(place.reported_cases).sum() < _LEAST_COUNTS:
+            found[place.name] = None, f"Too few counts to forecast from: under {_LEAST_COUNTS}."
+        elif ahead.min() > period.longest_horizon:
+            found[place.name] = (
+                None,
+                f"The counts stopped on {place.last_day}, too long ago to forecast from.",
+            )
+        else:
+            basis = f"The samples rest on a forecast from its own history, up to {place.last_day}."
+            if ahead.max() > period.longest_horizon:
+                basis += f" From {period.longest_horizon} {period.name}s after that, they repeat."
+            found[place.name] = _paths(place, ahead, count, settings), basis
+    return found
 
 
 def _paths(place: Place, horizons: np.ndarray, count: int, settings: Settings) -> Floats:
@@ -107,24 +148,3 @@ def _stored(model: Path) -> dict[str, Any]:
         raise InputError(f"{model}: missing, or not a model of denguecast. Run `train` first.") from None
     require_readable(version, model)
     return content
-
-
-def _future(path: Path) -> pd.DataFrame:
-    try:
-        return pd.read_csv(path, usecols=["time_period", "location"], dtype=str, keep_default_na=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read: {error}. Let CHAP write it again.") from None
-
-
-def _starts(labels: pd.Series, period: Period, where: Path) -> np.ndarray:
-    try:
-        starts = [week_label(label, "iso") if period == WEEK else month_label(label) for label in labels]
-    except DateError as error:
-        raise InputError(f"{where}: {error}") from None
-    if None in starts:
-        raise InputError(
-            f"{where}: {labels.iloc[starts.index(None)]!r} is not a {period.name}, as those of the history "
-            "are. "
-            "Use one kind of period in both."
-        )
-    return np.array(starts, dtype="datetime64[D]")

@@ -87,6 +87,18 @@ def read_inputs(
     )
 
 
+def with_weather(places: list[Place], climate: pd.DataFrame, settings: Settings) -> list[Place]:
+    """For places whose cases were read elsewhere."""
+    findings = Findings()
+    records = Records(settings, findings, has_climate_files=True)
+    records.read(climate, "climate")
+    if stations := _stations(records, settings, None, findings):
+        places = _with_climate(places, stations, findings)
+    if findings.problems:
+        raise findings.error()
+    return places
+
+
 def _cut_off(as_of: date | None, settings: Settings) -> date:
     return min(as_of or date.max, settings.schedule.today())
 

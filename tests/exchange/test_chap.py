@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 import yaml
 
-from denguecast import make_forecast
+from denguecast import Settings, make_forecast, read_inputs
 from denguecast.exchange.chap import Options
+from denguecast.exchange.chap_tables import read_history
 from denguecast.periods import WEEK
 from tests.simulated import weekly_frame
 
@@ -136,3 +137,92 @@ def test_an_incomplete_newest_week_does_not_sink_the_forecast(cli, tmp_path):
     assert cli("chap", "train", past, model)[0] == cli("chap", "predict", model, past, future, out)[0] == 0
     low, high = np.quantile(pd.read_csv(out).iloc[0, 2:].astype(float), [0.05, 0.95])
     assert truth / 2 < low < high < truth * 2
+
+
+IDS = [
+    "Total",
+    "NA",
+    "007",
+    "7",
+    "1.0",
+    "=x",
+    "Kec. A",
+    "A",
+    "a",
+    " A",
+    "b c",
+    '"',
+    "idem",
+    "-",
+    "",
+    "Jumlah",
+]
+
+
+def test_ids_are_taken_literally_and_a_sum_of_the_others_is_a_location_too(chap):
+    one = chap_table(by_month=True).query("location == '007'")
+    sizes = dict(zip(IDS, [sum(range(1, len(IDS))), *range(1, len(IDS))], strict=True))
+    table = pd.concat(
+        one.assign(location=name, disease_cases=one.disease_cases * size) for name, size in sizes.items()
+    )
+    samples, _ = chap(table, forecaster="flat", samples=1000)
+    medians = samples.median(axis=1).groupby("location").first()
+    np.testing.assert_allclose(medians[IDS] / medians["NA"], list(sizes.values()), rtol=0.1)
+
+
+@pytest.mark.parametrize("by_month", [False, True])
+def test_each_place_is_what_the_general_reader_makes_of_an_ordinary_file(tmp_path, by_month):
+    table = chap_table(by_month).assign(mean_relative_humidity=lambda rows: 70 + rows.index % 9)
+    table.loc[[0, 1, 30, table.index.max()], "disease_cases"] = np.nan
+    table.loc[40, "rainfall"] = -999
+    table.to_csv(path := tmp_path / "history.csv")
+    for ours, usual in zip(read_history(path, Settings()).places, read_inputs(path).places, strict=True):
+        np.testing.assert_equal(vars(ours) | {"stations": ()}, vars(usual) | {"stations": ()})
+
+
+@pytest.mark.parametrize("by_month", [False, True])
+def test_every_location_gets_samples_and_the_log_says_what_they_rest_on(cli, tmp_path, by_month):
+    one = chap_table(by_month).query("location == '007'")
+    past, counts = one[:-4], one.disease_cases[:-4]
+    kept = {
+        "usual": counts,
+        "zeros": counts * 0,
+        "negative": counts.mask(counts.index == 50, -3),
+        "eight": counts[-8:],
+        "one": counts[-1:] * 0 + 20,
+        "three": counts[[3, 30, 60]],
+        "stopped": counts[:30],
+        "none": np.nan,
+    }
+    history = pd.concat(past.assign(location=name, disease_cases=own) for name, own in kept.items())
+    people = dict.fromkeys(kept, 5e5) | {"absent": 5e7, "unknown": np.nan}
+    future = pd.concat(one[-4:].assign(location=name, population=n) for name, n in people.items())
+    files = [tmp_path / name for name in ("model", "history.csv", "future.csv", "out.csv")]
+    history.to_csv(files[1]), future.drop(columns="disease_cases").to_csv(files[2])
+    assert cli("chap", "train", files[1], files[0])[0] == 0
+    status, _, log = cli("chap", "predict", *files)
+    samples = pd.read_csv(files[3], index_col="location").drop(columns="time_period")
+    assert status == 0 and samples.shape == (4 * len(people), 100) and (samples.to_numpy() >= 0).all()
+    for name, words in [
+        ("usual", "its own history"),
+        ("zeros", "its own history"),
+        ("eight", "its own history"),
+        ("negative", "taken as missing"),
+        ("one", "Too few counts"),
+        ("three", "Too few counts"),
+        ("stopped", "too long ago"),
+        ("none", "No counts. The samples rest on the other locations' rates"),
+        ("absent", "Not in the history. The samples rest on the other locations' rates"),
+        ("unknown", "unscaled"),
+    ]:
+        assert any(repr(name) in line and words in line for line in log.splitlines()), (name, log)
+    typical = samples.median(axis=1).groupby("location").mean()
+    assert (
+        10 < typical["one"] < 40 and typical["zeros"] < 1 and 40 < typical["absent"] / typical["none"] < 250
+    )
+
+
+@pytest.mark.parametrize("rows", [5, 11, 40])
+def test_a_history_with_no_count_at_all_gets_samples(chap, rows):
+    table = chap_table(by_month=True).query("index < @rows + 6").assign(disease_cases=np.nan)
+    assert np.isfinite(chap(table)[0].to_numpy()).all()
