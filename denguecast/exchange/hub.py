@@ -27,18 +27,26 @@ def exported_forecasts(hub: Path, model_id: str) -> dict[str, pd.DataFrame]:
     return found
 
 
+def hub_spelled(rows: pd.DataFrame) -> pd.DataFrame:
+    """A name that needs an apostrophe in CSV has it in every file, or readers would see two locations."""
+    return rows.assign(location=rows.location.map(inert))
+
+
 def with_new_forecasts(
     forecasts: pd.DataFrame, exported: dict[str, pd.DataFrame], model_id: str, suffix: str
 ) -> dict[str, pd.DataFrame]:
-    """The rows of each reference date's file that gains any. A forecast once exported is never replaced."""
-    files = {}
-    for day, rows in forecasts[SCHEMAS["forecast"].names].groupby("reference_date"):
+    """The rows of each file that changes. A forecast once exported is never replaced."""
+    # Parquet files of earlier releases have names without the apostrophe.
+    files = {
+        path: hub_spelled(rows)
+        for path, rows in exported.items()
+        if path.endswith(".parquet") and any(inert(name) != name for name in rows.location.unique())
+    }
+    for day, rows in hub_spelled(forecasts[SCHEMAS["forecast"].names]).groupby("reference_date"):
         stem = f"model-output/{model_id}/{day:%Y-%m-%d}-{model_id}"
         # A date stays in the format that it was first exported in.
         path = next((p for p in (f"{stem}.parquet", f"{stem}.csv") if p in exported), f"{stem}.{suffix}")
-        old = exported.get(path, rows.head(0))
-        if path.endswith(".csv"):
-            rows = rows.assign(location=rows.location.map(inert))
+        old = hub_spelled(exported.get(path, rows.head(0)))
         keys = ["target", "location"]
         if len(new := rows[~pd.MultiIndex.from_frame(rows[keys]).isin(pd.MultiIndex.from_frame(old[keys]))]):
             files[path] = pd.concat([old, new])

@@ -32,7 +32,8 @@ def export(folder: Workdir, backtest: Path | None, hub: Path, team: str, choices
     elif is_ours(hub):
         files = own_hub(hub, offer, suffix)
     else:
-        files = model_output(offer.quantiles, exported_forecasts(hub, offer.model_id), offer.model_id, suffix)
+        exported = exported_forecasts(hub, offer.model_id)
+        files = model_output(offer.all_quantiles, exported, offer.model_id, suffix)
         notes = [f"{hub} has no hub-config/tasks.json, so the files are in denguecast's own terms."]
     replace_files(hub, files)
     if backtest:

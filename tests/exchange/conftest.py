@@ -15,7 +15,7 @@ def store(folder, results, period):
     folder.mkdir(parents=True)
     names = [
         name
-        for name in ("forecast", "outlook", "forecast_samples", "backtest", "channel")
+        for name in ("forecast", "outlook", "forecast_samples", "backtest", "channel", "month_totals")
         if name in results.tables
     ]
     for name in names:

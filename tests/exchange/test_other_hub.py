@@ -198,7 +198,7 @@ def test_each_round_gets_the_newest_origin_of_a_backtest(hub, export, runs):
     [
         ([task(horizon=required(-1, 0, 1))], ["--reference-date", "2020-05-02"], "horizons -1"),
         ([task(horizon=required(1, 30))], [], "horizons 30"),
-        ([task(unit="month")], [], "no target that is a count of new cases by week"),
+        ([task(unit="day")], [], "no target that is a count of new cases by week"),
         ([task(units="rate per 100,000")], [], "no target that is a count"),
         ([task("wk inc flu hosp")], [], "none of its targets is dengue cases"),
         ([task("inc a"), task("inc b")], [], "Give --target"),
@@ -242,3 +242,24 @@ def test_a_horizon_keeps_its_date_and_no_round_gets_counts_from_after_it_closed(
     assert len(mapped) == 2
     for horizon, (step, end_date) in mapped.items():
         assert end_date == NEWEST + timedelta(7 * step) == day + timedelta(7 * horizon - shift)
+
+
+@pytest.mark.parametrize("also_weekly", [False, True])
+def test_a_monthly_hub_gets_the_month_totals_of_a_weekly_run(hub, export, runs, also_weekly):
+    days = optional(*(f"2020-{month:02}-01" for month in range(1, 13)))
+    monthly = task(
+        "dengue", unit="month", reference_date=days, target_end_date=days, horizon=required(0, 1, 2)
+    )
+    folder = hub(monthly, *[task(reference_date=days)] * also_weekly, end=28)
+    assert export("weekly", *["--target", "dengue"] * also_weekly)[0] == 0
+    rows = checked_rows(folder).query("location == 'KOJA' and output_type_id == 0.5")
+    totals = ours(runs, "month_totals").query("location == 'Koja' and quantile == 0.5")[:3]
+    assert rows.target_end_date.tolist() == totals.first_day.tolist()
+    assert rows.value.tolist() == totals.total_cases.tolist()
+
+
+def test_a_hubs_location_that_is_like_a_formula_is_not_respelled_for_csv(hub, export):
+    folder = hub(task(location=optional("-1")))
+    status, said = export("weekly", "--location", "Koja=-1", "--format", "csv")
+    assert status == 2 and "--format parquet" in said
+    assert export("weekly", "--location", "Koja=-1")[0] == 0 and set(checked_rows(folder).location) == {"-1"}

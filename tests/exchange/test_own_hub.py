@@ -1,4 +1,5 @@
 import json
+import shutil
 from datetime import date
 from pathlib import Path
 
@@ -7,6 +8,9 @@ import pandas as pd
 import pytest
 from hubdata.create_target_data_schema import TargetType
 
+from denguecast.exchange import hub as layout
+from denguecast.exchange.hubverse.month_totals import whole_months
+from denguecast.store.tables import parquet_bytes, read_table
 from tests.exchange.hub_rules import check_config, checked_rows, config
 
 
@@ -18,7 +22,7 @@ def target_data(hub, kind):
 def test_an_export_is_a_whole_hub_with_the_outlook_and_samples(export, runs, tmp_path, suffix):
     assert export("weekly", "--format", suffix)[0] == 0
     check_config(tmp_path)
-    rows = checked_rows(tmp_path)
+    rows = checked_rows(tmp_path).query("target == 'weekly_cases'")
     run = runs / "weekly/data/processed/latest"
     published = pd.concat(pd.read_parquet(run / f"{name}.parquet") for name in ("forecast", "outlook"))
     assert (
@@ -28,7 +32,7 @@ def test_an_export_is_a_whole_hub_with_the_outlook_and_samples(export, runs, tmp
         index=["output_type_id", "horizon"], columns="location", values="value"
     )
     assert len(paths) == 100 * 12 and paths.pop("Total").tolist() == paths.sum(axis=1).tolist()
-    series = target_data(tmp_path, TargetType.TIME_SERIES)
+    series = target_data(tmp_path, TargetType.TIME_SERIES).query("target == 'weekly_cases'")
     assert len(series) == 4 * 172 and series.target_end_date.max() == date(2020, 4, 25)
     assert target_data(tmp_path, TargetType.ORACLE_OUTPUT).empty
 
@@ -47,11 +51,10 @@ def test_a_hub_grows_by_weeks_and_months_and_scores_its_earlier_forecasts(export
     check_config(tmp_path)
     rows = checked_rows(tmp_path)
     assert config(tmp_path, "admin") == admin and all(path.read_bytes() == old for path, old in first.items())
-    assert set(rows.query("target == 'monthly_cases' and horizon == 1").target_end_date) == {
-        date(2020, 4, 30)
-    }
+    next_months = rows.query("target == 'monthly_cases' and horizon == 1")
+    assert set(next_months.target_end_date) == {date(2020, 4, 30), date(2020, 5, 31), date(2020, 6, 30)}
     oracle = target_data(tmp_path, TargetType.ORACLE_OUTPUT).query(
-        "location == 'Koja' and output_type == 'quantile'"
+        "location == 'Koja' and output_type == 'quantile' and target == 'weekly_cases'"
     )
     truth = (
         pd.read_parquet(runs / "later/data/processed/latest/channel.parquet")
@@ -98,3 +101,67 @@ def test_an_edit_that_breaks_the_tasks_file_is_refused_and_kept(export, tmp_path
     path.write_text(edited := path.read_text().replace('"rounds": [', '"rounds": [,'))
     status, said = export("later")
     assert status == 2 and "tasks.json" in said and path.read_text() == edited
+
+
+def test_month_totals_are_the_monthly_target_and_are_scored_once_the_month_is_whole(export, runs, tmp_path):
+    assert export("weekly")[0] == 0
+    rows = checked_rows(tmp_path).query("target == 'monthly_cases' and location == 'Koja'")
+    totals = pd.read_parquet(runs / "weekly/data/processed/latest/month_totals.parquet")
+    assert rows.value.tolist() == totals.query("location == 'Koja'").total_cases.tolist()
+    assert dict(zip(rows.horizon, rows.target_end_date.astype(str), strict=True)) == {
+        0: "2020-04-30",
+        1: "2020-05-31",
+        2: "2020-06-30",
+        3: "2020-07-31",
+    }
+    assert config(tmp_path, "tasks")["rounds"][0]["submissions_due"]["end"] == 7
+    assert export("later")[0] == 0
+    oracle = target_data(tmp_path, TargetType.ORACLE_OUTPUT)
+    (april,) = oracle.query("target == 'monthly_cases' and location == 'Koja'").itertuples()
+    weeks = pd.read_parquet(runs / "later/data/processed/latest/channel.parquet").query("location == 'Koja'")
+    # The weeks from Sunday 29 March to Saturday 2 May.
+    expected = weeks.cases.dropna()[-6:-1] @ [4 / 7, 1, 1, 1, 5 / 7]
+    assert (april.target_end_date, april.oracle_value) == (date(2020, 4, 30), round(expected))
+
+
+@pytest.mark.parametrize(
+    ("starts", "expected"),
+    [
+        (pd.date_range("2019-12-29", "2020-04-05", freq="7D").drop("2020-02-09"), {1: 31, 3: 31}),
+        (
+            pd.date_range("2019-11-26", periods=5, freq="7D").union(
+                pd.date_range("2020-01-01", periods=5, freq="7D")
+            ),
+            {12: 30, 1: 31},
+        ),
+    ],
+    ids=["a week is missing", "weeks restart in January"],
+)
+def test_only_whole_months_are_added_up(starts, expected):
+    weeks = pd.DataFrame({"location": "A", "target_end_date": starts + pd.Timedelta(days=6), "cases": 7.0})
+    months = whole_months(weeks)
+    assert dict(zip(months.target_end_date.dt.month, months.cases, strict=True)) == expected
+
+
+@pytest.mark.parametrize("is_old_hub", [False, True])
+def test_a_name_like_a_formula_has_one_spelling_in_a_hub(cli, runs, tmp_path, monkeypatch, is_old_hub):
+    hub = tmp_path / "hub"
+    for name in ("weekly", "later"):
+        for path in shutil.copytree(runs / name, tmp_path / name).rglob("*.parquet"):
+            path.write_bytes(parquet_bytes(path.stem, read_table(path).replace({"location": {"Koja": "=x"}})))
+
+    def export(name, suffix):
+        assert cli("export", "--workdir", tmp_path / name, "--hub", hub, "--format", suffix)[0] == 0
+        return checked_rows(hub)
+
+    with monkeypatch.context() as patch:
+        if is_old_hub:
+            patch.setattr(layout, "inert", lambda name: name)
+        first = export("weekly", "parquet")
+    assert ("=x" in set(first.location)) == is_old_hub
+    rows = export("later", "csv")
+    assert len(rows) == len(export("weekly", "csv")) == 2 * len(first)
+    assert rows[rows.reference_date == date(2020, 4, 25)].value.tolist() == first.value.tolist()
+    for table in (rows, *(target_data(hub, kind) for kind in TargetType)):
+        assert set(table.location) == {"'=x", "007", "Kota Bogor", "Total"}
+    assert not target_data(hub, TargetType.TIME_SERIES).iloc[:, :3].duplicated().any()

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,9 @@ from denguecast.errors import InputError
 from denguecast.exchange.hubverse.tasks import Round, Target, Task
 from denguecast.ingest.gazetteer import usual_name
 from denguecast.ingest.names import kind_and_name, name_key, words
-from denguecast.periods import MONTH, Period
+from denguecast.periods import MONTH, WEEK, Period
 from denguecast.sentences import some
+from denguecast.store.tables import inert
 
 END_DATES = ("target_end_date", "target_date")
 _NO_COUNT = re.compile(r"\b(rates?|per|proportion|prop|percent\w*|log|cum|cumulative)\b")
@@ -26,13 +27,28 @@ class Misfit(InputError):
     """The hub asks for something that the run does not have."""
 
 
-def chosen_target(rounds: list[Round], period: Period, asked: str | None) -> Target:
-    targets = {
+def _targets(rounds: list[Round]) -> dict[str, Target]:
+    return {
         target.target_id: target
         for each in rounds
         for task in each.model_tasks
         for target in task.target_metadata
     }
+
+
+def wants_months(rounds: list[Round], asked: str | None) -> bool:
+    """Whether the target asked for, or else any that may be dengue cases, is by month and not by week."""
+    found = [
+        target
+        for target in _targets(rounds).values()
+        if (target.is_called(asked) if asked else not is_other_matter(target))
+    ]
+    by_week, by_month = (any(_is_count(target, period) for target in found) for period in (WEEK, MONTH))
+    return by_month and not by_week
+
+
+def chosen_target(rounds: list[Round], period: Period, asked: str | None) -> Target:
+    targets = _targets(rounds)
     counts = [target for target in targets.values() if _is_count(target, period)]
     if not counts:
         raise Misfit(
@@ -45,7 +61,7 @@ def chosen_target(rounds: list[Round], period: Period, asked: str | None) -> Tar
         for sign in (period.target.replace("_", " "), "dengue", "case"):
             found = [target for target in found if sign in _described(target)] or found
     else:
-        found = [target for target in counts if asked in (target.target_id, *target.keys.values())]
+        found = [target for target in counts if target.is_called(asked)]
     if len(found) != 1:
         doubt = (
             f"{asked!r} is none of its counts by {period.name}"
@@ -111,9 +127,12 @@ def chosen_round(
         wanted = f"of {asked}" if asked else f"that is open soon after the newest count, of {newest}"
         raise Misfit(f"it has no round {wanted}. The nearest, for --reference-date: {some(nearest)}")
 
+    # A month that is under way at the newest count is still ahead.
+    first = steps(newest + timedelta(days=1), newest, period)
+
     def is_all_ahead(each: Round, day: date) -> bool:
         mapped = (horizons(task, each, day, newest, period) for task in tasks_for(each, target))
-        return all(ours >= 1 for own in mapped for theirs, (ours, _) in own.items() if theirs >= 0)
+        return all(ours >= first for own in mapped for theirs, (ours, _) in own.items() if theirs >= 0)
 
     return next((pair for pair in found if is_all_ahead(*pair)), found[0])
 
@@ -165,7 +184,12 @@ def locations(
         for name, code in asked.items()
         if code in by_text and name_key(name) in by_key
     }
-    for is_same in (str.__eq__, lambda a, b: name_key(a) == name_key(b), _is_same_area):
+    for is_same in (
+        lambda a, b: inert(a) == b,  # As in a hub that denguecast began.
+        str.__eq__,
+        lambda a, b: name_key(a) == name_key(b),
+        _is_same_area,
+    ):
         pairs = [
             (name, each)
             for code, each in by_text.items()

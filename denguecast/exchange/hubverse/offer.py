@@ -1,14 +1,15 @@
 """What a run or a backtest has to give to a hub."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from denguecast.periods import Period
+from denguecast.exchange.hubverse.month_totals import monthly_quantiles, whole_months
+from denguecast.periods import MONTH, Period
 from denguecast.store.history import reported_counts
 from denguecast.store.runs import Run
 from denguecast.store.schemas import SCHEMAS
@@ -18,19 +19,20 @@ SAMPLES = 100
 
 @dataclass(frozen=True)
 class Offer:
-    """`quantiles` and `samples` are in the hubverse layout. A backtest has no samples."""
+    """`quantiles` and `samples` are in the hubverse layout. Backtests and month totals have no samples."""
 
     run: Run
     team: str
     quantiles: pd.DataFrame
     samples: pd.DataFrame
     is_backtest: bool
+    period: Period
 
     @classmethod
     def of(cls, run: Run, team: str, *, is_backtest: bool) -> Self:
         if is_backtest:
             quantiles = run.table("backtest")
-            return cls(run, team, quantiles, quantiles.head(0), True)
+            return cls(run, team, quantiles, quantiles.head(0), True, run.period)
         quantiles = run.table("forecast")
         if "outlook.parquet" in run.manifest["files"]:
             outlook = run.table("outlook")
@@ -42,11 +44,22 @@ class Offer:
             output_type_id=paths["sample"].astype(float),
             value=paths.cases.astype(float),
         )
-        return cls(run, team, quantiles, samples[SCHEMAS["forecast"].names], False)
+        return cls(run, team, quantiles, samples[SCHEMAS["forecast"].names], False, run.period)
 
     @property
-    def period(self) -> Period:
-        return self.run.period
+    def has_month_totals(self) -> bool:
+        is_stored = "month_totals.parquet" in self.run.manifest["files"]
+        return is_stored and self.period != MONTH and not self.is_backtest
+
+    def by_month(self) -> Self:
+        """The month totals of a weekly run."""
+        quantiles = monthly_quantiles(self.run.table("month_totals"), self.quantiles)
+        return replace(self, quantiles=quantiles, samples=self.samples.head(0), period=MONTH)
+
+    @property
+    def all_quantiles(self) -> pd.DataFrame:
+        """Of both targets, if there are month totals."""
+        return pd.concat([self.quantiles, self.by_month().quantiles if self.has_month_totals else None])
 
     @property
     def forecaster(self) -> str:
@@ -64,8 +77,10 @@ class Offer:
         return quantiles, samples
 
     def observations(self) -> pd.DataFrame:
-        counts = reported_counts(self.run).rename(columns={"cases": "observation"})
-        return counts.assign(target=self.period.target)
+        counts = reported_counts(self.run).assign(target=self.run.period.target)
+        if self.run.period != MONTH:
+            counts = pd.concat([counts, whole_months(counts).assign(target=MONTH.target)])
+        return counts.rename(columns={"cases": "observation"})
 
     def metadata(self) -> dict[str, Any]:
         """Under the names that hubs commonly ask for."""
@@ -76,7 +91,7 @@ class Offer:
             "model_version": self.run.manifest["packages"]["denguecast"],
             "methods": _METHODS.get(self.forecaster, f"The forecaster {self.forecaster} of denguecast."),
             "data_inputs": (
-                f"Reported {self.period.name}ly dengue cases, and past weather where there is any."
+                f"Reported {self.run.period.name}ly dengue cases, and past weather where there is any."
             ),
         }
 

@@ -28,7 +28,7 @@ from denguecast.exchange.hubverse.tasks import (
 )
 from denguecast.ingest.names import name_key
 from denguecast.sentences import some
-from denguecast.store.tables import csv_bytes, stamped_parquet_bytes
+from denguecast.store.tables import csv_bytes, inert, stamped_parquet_bytes
 
 _EVERYONE = {"all", "overall", "total"}
 _TYPES = {"character": pa.string(), "double": pa.float64(), "integer": pa.int32()}
@@ -54,9 +54,11 @@ def submission(hub: Path, offer: Offer, choices: Choices) -> tuple[dict[str, byt
 
 class _Submission:
     def __init__(self, hub: Path, offer: Offer, choices: Choices) -> None:
-        self.hub, self.offer, self.choices = hub, offer, choices
         self.admin = read_config(hub / ADMIN, Admin)
         self.tasks = read_config(hub / TASKS, Tasks)
+        if offer.has_month_totals and matching.wants_months(self.tasks.rounds, choices.target):
+            offer = offer.by_month()
+        self.hub, self.offer, self.choices = hub, offer, choices
         self.target = matching.chosen_target(self.tasks.rounds, offer.period, choices.target)
         self.names, self.ours = matching.location_names(hub), sorted(offer.quantiles.location.unique())
         self.matches: dict[tuple[Any, ...], dict[str, Any]] = {}
@@ -99,7 +101,7 @@ class _Submission:
                 (self.hub / f"{stem}.{end}").exists() for end in ("csv", "parquet", "arrow")
             ):
                 continue
-            files[f"{stem}.{suffix}"] = csv_bytes(rows) if suffix == "csv" else stamped_parquet_bytes(rows)
+            files[f"{stem}.{suffix}"] = _csv(rows) if suffix == "csv" else stamped_parquet_bytes(rows)
             if len(files) == 1:
                 listed = some(sorted(rows.horizon.unique()), 30)
                 for column in rows.columns.intersection(matching.END_DATES):
@@ -247,6 +249,16 @@ class _Submission:
         if missing := [name for name in schema.required if name not in content]:
             self.notes.append(f"Before you submit, add these to {path}: {some(missing, 30)}")
         return {path: yaml_bytes(content)}
+
+
+def _csv(rows: pd.DataFrame) -> bytes:
+    """With an apostrophe before it, a location would no longer be one of the hub's."""
+    if formulas := [name for name in dict.fromkeys(rows.get("location", ())) if inert(name) != name]:
+        raise Misfit(
+            f"in CSV, a spreadsheet would run its locations {some(formulas)} as formulas. "
+            "Use --format parquet, or have the hub rename them"
+        )
+    return csv_bytes(rows)
 
 
 def _complete(rows: pd.DataFrame, task: Task, places: Mapping[str, Any], name: str) -> pd.DataFrame:

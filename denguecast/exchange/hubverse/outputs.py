@@ -28,7 +28,7 @@ def output(name: str, kind: OutputType, published: pd.DataFrame, samples: pd.Dat
         rows = published[published.output_type_id == 0.5].assign(output_type_id=np.nan)
     elif samples.empty:
         raise Misfit(
-            f"it requires the output type {name!r}, which needs the sample paths that a backtest lacks"
+            f"it requires the output type {name!r}, and backtests and month totals have no sample paths"
         )
     elif name == "sample" and kind.output_type_id_params:
         rows = _samples(kind.output_type_id_params, samples)
@@ -42,7 +42,7 @@ def _quantiles(levels: list[float], published: pd.DataFrame, samples: pd.DataFra
     if not (others := [level for level in levels if level not in QUANTILE_LEVELS]):
         return published[published.output_type_id.isin(levels)]
     if samples.empty:
-        raise Misfit(f"it requires the quantile levels {some(others)}, which a backtest does not keep")
+        raise Misfit(f"it requires the quantile levels {some(others)}, which backtests and month totals lack")
     paths = samples.pivot(index="output_type_id", columns=_TASK, values="value")
     table = pd.DataFrame(quantiles(paths.to_numpy(), np.array(sorted(levels))), paths.columns, sorted(levels))
     return table.rename_axis(columns="output_type_id").stack().rename("value").reset_index()

@@ -9,14 +9,14 @@ import pyarrow as pa
 import yaml
 
 from denguecast.errors import InputError
-from denguecast.exchange.hub import exported_forecasts, model_output, with_new_forecasts
+from denguecast.exchange.hub import exported_forecasts, hub_spelled, model_output, with_new_forecasts
 from denguecast.exchange.hubverse.offer import SAMPLES, Offer, named, some_paths
 from denguecast.exchange.hubverse.ownership import ADMIN, HUB_NAME, MARK, TASKS, mark_for
 from denguecast.exchange.hubverse.tasks import Admin, read_config
 from denguecast.forecast.paths import QUANTILE_LEVELS
-from denguecast.periods import PERIODS, Period
+from denguecast.periods import PERIODS, WEEK, Period
 from denguecast.store.history import beside_reported
-from denguecast.store.tables import inert, stamped_parquet_bytes
+from denguecast.store.tables import stamped_parquet_bytes
 
 _SCHEMAS = "https://raw.githubusercontent.com/hubverse-org/schemas/main/v5.0.0"
 _SERIES = "target-data/time-series.parquet"
@@ -27,7 +27,7 @@ _UNIT = ["target_end_date", "target", "location"]
 def own_hub(hub: Path, offer: Offer, suffix: str) -> dict[str, bytes]:
     """The files to write, by their path in the hub."""
     exported = exported_forecasts(hub, "*")
-    offered = pd.concat([offer.quantiles, some_paths(offer.samples, SAMPLES)])
+    offered = pd.concat([offer.all_quantiles, some_paths(offer.samples, SAMPLES)])
     files = model_output(offered, exported, offer.model_id, suffix)
     # The configuration describes the files as they will be.
     whole = exported | with_new_forecasts(offered, exported, offer.model_id, suffix)
@@ -65,11 +65,14 @@ def _config(hub: Path, offer: Offer, tasks: pd.DataFrame) -> dict[str, bytes]:
     }
     edited = read_config(hub / ADMIN, Admin).model_dump(exclude_unset=True)
     admin |= {key: value for key, value in edited.items() if value != ""}
+    # Month totals beside a weekly forecast do not keep its round open for a month.
+    is_weekly = (tasks.target == WEEK.target).groupby(tasks.reference_date.to_numpy()).any().all()
+    open_days = round((WEEK if is_weekly else periods[-1]).days)
     one_round = {
         "round_id_from_variable": True,
         "round_id": "reference_date",
         "model_tasks": [_model_task(tasks, period) for period in periods],
-        "submissions_due": {"relative_to": "reference_date", "start": 0, "end": round(periods[-1].days)},
+        "submissions_due": {"relative_to": "reference_date", "start": 0, "end": open_days},
     }
     rounds = {
         "schema_version": f"{_SCHEMAS}/tasks-schema.json",
@@ -135,10 +138,7 @@ def _model_task(tasks: pd.DataFrame, period: Period) -> dict[str, Any]:
 
 def _target_data(hub: Path, offer: Offer, tasks: pd.DataFrame) -> dict[str, bytes]:
     """The reported counts, and those of them that score a forecast in the hub."""
-    new = offer.observations()
-    # In CSV a name may have gained an apostrophe.
-    new = pd.concat([new, new.assign(location=new.location.map(inert))])
-    new = new.merge(tasks[["target", "location"]].drop_duplicates())
+    new = hub_spelled(offer.observations()).merge(tasks[["target", "location"]].drop_duplicates())
     both = pd.concat(
         rows.assign(reach=rows.groupby(["target", "location"]).target_end_date.transform("max"))
         for rows in (_stored_series(hub / _SERIES), new)
@@ -162,6 +162,7 @@ def _stored_series(path: Path) -> pd.DataFrame | None:
     if not path.exists():
         return None
     try:
-        return pd.read_parquet(path)[[*_UNIT, "observation"]].astype({"target_end_date": "datetime64[s]"})
+        series = pd.read_parquet(path)[[*_UNIT, "observation"]]
+        return hub_spelled(series.astype({"target_end_date": "datetime64[s]"}))
     except (OSError, ValueError, KeyError):
         raise InputError(f"{path}: not the target data that denguecast writes. Move it away.") from None

@@ -68,6 +68,9 @@ class Target(BaseModel):
     def keys(self) -> dict[str, str]:
         return self.target_keys or {}
 
+    def is_called(self, name: str) -> bool:
+        return name in (self.target_id, *self.keys.values())
+
 
 class Task(BaseModel):
     task_ids: dict[str, Values]
