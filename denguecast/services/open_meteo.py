@@ -16,7 +16,7 @@ from denguecast.ingest.gazetteer import known_positions
 from denguecast.ingest.names import name_key, tidy_name
 from denguecast.ingest.series.weekly import gap_notes, weekly_table
 from denguecast.notes import Note, in_period
-from denguecast.sentences import counted, text
+from denguecast.sentences import Text, counted, some, text
 from denguecast.services.http import MINUTE, Pace, ServiceError, send
 from denguecast.settings import OpenMeteoSettings, Settings
 from denguecast.store.disk import replace_files
@@ -46,7 +46,9 @@ class Archive:
     settings: OpenMeteoSettings
     cache: Path
     pace: Pace
-    failure: str | None = None
+    failure: Text | None = None
+    # The years of which a reply had no value at all for some variable.
+    empty_years: set[int] = field(default_factory=set)
     _years: dict[tuple[Position, int, date], pd.DataFrame] = field(default_factory=dict)
 
     def days(self, position: Position, years: set[int], last: date) -> pd.DataFrame:
@@ -83,12 +85,19 @@ class Archive:
             )
             self.pace.spend(cost)
             daily = reply.json()["daily"]
-            days = _frame(daily)
+            fetched = _frame(daily)
         except ServiceError as error:
-            self.failure = str(error)
+            self.failure = _worded(error)
         except (ValueError, KeyError, TypeError):
-            self.failure = "unexpected reply"
+            self.failure = text(
+                "Open-Meteo's reply was not daily weather; the run went on with the weather it had. "
+                "Check `open_meteo.url`."
+            )
         else:
+            if fetched.dropna().empty:
+                self.empty_years.add(year)
+                return days.combine_first(fetched)[list(_DAILY)]
+            days = fetched
             replace_files(
                 self.cache, {name: json.dumps({"format_version": FORMAT_VERSION, "daily": daily}).encode()}
             )
@@ -114,6 +123,22 @@ class Archive:
         return tidy_name(reason)[:_LONGEST_REASON], wait
 
 
+def _worded(error: ServiceError) -> Text:
+    if error.status == httpx.codes.TOO_MANY_REQUESTS:
+        return text(
+            "Open-Meteo's limit on requests was reached ({why}); the run went on with the weather it had. "
+            "The next run fetches the rest.",
+            why=str(error),
+        )
+    if error.status and error.status < httpx.codes.INTERNAL_SERVER_ERROR:
+        return text(
+            "Open-Meteo refused the request ({why}); the run went on with the weather it had. Check the "
+            "positions, the dates of the cases, and `open_meteo.url` with its `apikey`.",
+            why=str(error),
+        )
+    return text("Open-Meteo did not answer ({why}); the run went on with the weather it had.", why=str(error))
+
+
 def _frame(daily: dict[str, list[object]] | None = None) -> pd.DataFrame:
     daily = {name: [] for name in ("time", *_DAILY)} if daily is None else daily
     return pd.DataFrame({name: daily[name] for name in _DAILY}, pd.to_datetime(daily["time"]), dtype=float)
@@ -131,10 +156,14 @@ def fill_climate(dataset: Dataset, settings: Settings, cache: Path) -> Dataset:
         for place in dataset.places
     ]
     if archive.failure:
-        down = text(
-            "Open-Meteo did not answer ({why}); the run went on with the weather it had.", why=archive.failure
+        notes.append(Note("warning", archive.failure))
+    if archive.empty_years:
+        empty = text(
+            "Open-Meteo's reply for {years} was empty, for some or all of the weather. The next run asks "
+            "again. Its data lag five days; if older days stay empty, check the positions.",
+            years=some(map(str, sorted(archive.empty_years))),
         )
-        notes.append(Note("warning", down))
+        notes.append(Note("warning", empty))
     weekly, outdated = weekly_table(places, settings), set(map(str, gap_notes(dataset.weekly)))
     kept = [note for note in dataset.notes if str(note) not in outdated]
     return replace(

@@ -59,12 +59,36 @@ def test_a_busy_service_is_retried_with_backoff(fill, mock_service, waits):
     assert fill().weekly.rainfall_mm.notna().all() and waits == [2, 4]
 
 
-@pytest.mark.parametrize(("status", "requests"), [(503, 4), (400, 1)])
-def test_if_it_stays_down_the_run_goes_on_and_says_so(fill, mock_service, waits, status, requests):
+@pytest.mark.parametrize(
+    ("status", "requests", "words"),
+    [(503, 4, "did not answer"), (400, 1, "refused the request"), (429, 4, "next run fetches the rest")],
+)
+def test_if_it_stays_down_the_run_goes_on_and_says_so(fill, mock_service, waits, status, requests, words):
     mock_service.statuses = [status] * 9
     dataset = fill()
     assert dataset.weekly.rainfall_mm.isna().sum() == 3 and f"HTTP {status}" in said(dataset)
     assert len(mock_service.requests) == requests
+    assert words in said(dataset) and ("did not answer" in said(dataset)) == (status == 503)
+
+
+@pytest.mark.parametrize(
+    ("blank", "filled"),
+    [
+        (lambda daily: {name: [] for name in daily}, 0),
+        (lambda daily: {name: [None] * len(daily["time"]) for name in daily if name != "time"}, 0),
+        (lambda daily: {"precipitation_sum": [None] * len(daily["time"])}, 3),
+    ],
+    ids=["no days", "all null", "no rain"],
+)
+def test_an_empty_reply_is_warned_of_and_asked_for_again(fill, mock_service, tmp_path, blank, filled):
+    mock_service.reply = lambda query: {"daily": (daily := era5(query)["daily"]) | blank(daily)}
+    dataset = fill()
+    assert [note.kind for note in dataset.notes if "was empty" in str(note)] == ["warning"]
+    assert dataset.weekly.temperature_source.eq("open_meteo").sum() == filled
+    assert not list(tmp_path.glob("*.json"))
+    mock_service.reply = era5
+    dataset = fill()
+    assert dataset.weekly.rainfall_mm.notna().all() and "was empty" not in said(dataset)
 
 
 def test_the_key_is_sent_and_the_servers_reason_is_shown_without_it(fill, mock_service):
