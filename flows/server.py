@@ -15,9 +15,9 @@ from denguecast.errors import InputError
 from denguecast.sentences import text
 from denguecast.store.disk import replace_files
 from flows.prefect_internals import reread_settings, send_what_is_queued
+from flows.server_process import START_SECONDS
 
 CREDENTIAL_FILE = "credential.txt"
-_START_SECONDS = 300
 
 
 class ServerError(RuntimeError):
@@ -41,7 +41,11 @@ def prefect_server(kept_in: Path | None = None, port: int = 0) -> Iterator[Calla
     with ExitStack() as stack:
         if kept_in:
             kept_in.mkdir(parents=True, exist_ok=True)
-            command.append(str(kept_in.resolve()))
+            command += [str(kept_in.resolve()), "kept"]
+        else:
+            # The server deletes it if this process is killed, and this process does if the server is.
+            folder = tempfile.TemporaryDirectory(prefix="denguecast-prefect-", ignore_cleanup_errors=True)
+            command += [stack.enter_context(folder), "temporary"]
         log = stack.enter_context(
             (kept_in / "server.log").open("w+b") if kept_in else tempfile.TemporaryFile()  # noqa: SIM115
         )
@@ -51,7 +55,16 @@ def prefect_server(kept_in: Path | None = None, port: int = 0) -> Iterator[Calla
         process = stack.enter_context(
             subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=log, env=guarded)
         )
-        yield lambda: stack.enter_context(_connected(process, log, port, credential))
+        # A server that is still starting does not read its input, and the command need not wait for it.
+        if_unused = stack.enter_context(ExitStack())
+        if_unused.callback(process.kill)
+
+        def wait() -> str:
+            url = stack.enter_context(_connected(process, log, port, credential))
+            if_unused.pop_all()
+            return url
+
+        yield wait
 
 
 def _credential(kept_in: Path | None) -> str:
@@ -88,7 +101,7 @@ def _connected(process: subprocess.Popen[bytes], log: IO[bytes], port: int, cred
     if not listening and port:
         raise InputError(text("Port {port} is in use or not allowed. Choose another with --port.", port=port))
     url = f"http://127.0.0.1:{listening}/api"
-    deadline = time.monotonic() + _START_SECONDS
+    deadline = time.monotonic() + START_SECONDS
     while True:
         if not listening or process.poll() is not None or time.monotonic() > deadline:
             log.seek(0)
