@@ -1,5 +1,9 @@
 """Sizes past which input is refused at once. All lie well above real use."""
 
+from collections.abc import Iterable
+from operator import add, sub
+from typing import NamedTuple
+
 from denguecast.errors import InputError
 from denguecast.sentences import text
 
@@ -7,9 +11,46 @@ FILE_BYTES = 200 * 2**20
 UNPACKED_BYTES = 500 * 2**20
 FILES_IN_A_ZIP = 10_000
 ROWS = 3_000_000
+COLUMNS = 30_000  # A column a day for `SPAN_YEARS`.
 CELLS = 50_000_000
 FIRST_YEAR = 1940
 SPAN_YEARS = 80
+
+
+class Size(NamedTuple):
+    """What a part of a file takes once it is open. Empty cells count up to the last that is filled."""
+
+    rows: int = 0
+    cells: int = 0
+    unpacked_bytes: int = 0
+
+
+# Any file may grow to the first, which is read within 500 MB. Each of its bytes adds the second, which
+# real tables stay below. `benchmarks/uploads.py` shows what a small file can cost with them.
+_FOR_ANY_FILE, _FOR_A_BYTE = Size(1_100_000, 4_200_000, 32 * 2**20), Size(10, 20, 100)
+
+
+class Budget:
+    """What one file on disk may grow to, so that a small one cannot claim the room of the largest.
+
+    All its sheets draw on it, and so do all the files in a zip.
+    """
+
+    def __init__(self, file_bytes: int) -> None:
+        self._left = Size(*(a + b * file_bytes for a, b in zip(_FOR_ANY_FILE, _FOR_A_BYTE, strict=True)))
+
+    def spend(self, name: str, parts: Iterable[Size]) -> None:
+        """No part is asked for after one that is refused, so a generator can yield a cost before it acts."""
+        before, total = self._left, Size()
+        most = Size(*map(min, before, (ROWS, CELLS, UNPACKED_BYTES)))
+        for part in parts:
+            total = Size(*map(add, total, part))
+            _check(name, total, most, part)
+            self._left = Size(*map(sub, before, total))
+
+
+def grid(rows: int, columns: int, unpacked_bytes: int = 0) -> Size:
+    return Size(rows, rows * columns, unpacked_bytes)
 
 
 def check_bytes(name: str, size: int) -> None:
@@ -25,41 +66,31 @@ def check_bytes(name: str, size: int) -> None:
         )
 
 
-def check_unpacked(name: str, size: int) -> None:
-    if size > UNPACKED_BYTES:
+def _check(name: str, total: Size, most: Size, last: Size) -> None:
+    columns = last.cells // last.rows if last.rows else 0
+    if total.rows > most.rows or total.cells > most.cells or columns > COLUMNS:
+        found = text("{cells:,} cells", cells=total.cells)
+        if last.rows:
+            found = text("{rows:,} rows of {columns:,} columns", rows=last.rows, columns=columns)
+        if 0 < last.rows < total.rows and columns <= COLUMNS:
+            found = text("{found}, with the sheets before them,", found=found)
         raise InputError(
             text(
-                "{name}: unpacks to over the limit of {unpacked_bytes} MB. Split it, or remove unused "
-                "sheets and columns.",
+                "{name}: {found} are over the limit for this file ({rows:,} rows, {columns:,} columns, "
+                "{cells:,} cells). Delete stray cells far from the table, or split it.",
                 name=name,
-                unpacked_bytes=UNPACKED_BYTES // 2**20,
+                found=found,
+                rows=most.rows,
+                columns=COLUMNS,
+                cells=most.cells,
             )
         )
-
-
-def check_cells(name: str, rows: int, cells: int) -> None:
-    if rows > ROWS:
+    if total.unpacked_bytes > most.unpacked_bytes:
         raise InputError(
             text(
-                "{name}: {rows:,} rows are over the limit of {rows_2:,}. Split it.",
+                "{name}: unpacks to over the limit for this file ({megabytes} MB). Split it, or remove "
+                "unused sheets and columns.",
                 name=name,
-                rows=rows,
-                rows_2=ROWS,
-            )
-        )
-    if cells > CELLS:
-        shape = (
-            text(", in {rows:,} rows of {round:,} columns,", rows=rows, round=round(cells / rows))
-            if rows > 1
-            else ""
-        )
-        raise InputError(
-            text(
-                "{name}: {cells:,} cells{shape} are over the limit of {cells_2:,}. Split it, or delete "
-                "unused columns and stray cells far from the table.",
-                name=name,
-                cells=cells,
-                shape=shape,
-                cells_2=CELLS,
+                megabytes=most.unpacked_bytes // 2**20,
             )
         )

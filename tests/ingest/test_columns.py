@@ -202,7 +202,7 @@ def test_the_cells_of_a_csv_are_counted_exactly(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "CELLS", 93)
     assert len(read_inputs(path).weekly) == 30
     monkeypatch.setattr(limits, "CELLS", 92)
-    with pytest.raises(InputError, match="93 cells, in 31 rows of 3 columns, are over the limit of 92"):
+    with pytest.raises(InputError, match="31 rows of 3 columns are over the limit.* 92 cells"):
         read_inputs(path)
 
 

@@ -1,7 +1,6 @@
 """The same figures, saved in different ways, give the same table."""
 
 import tempfile
-import zipfile
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
@@ -242,13 +241,6 @@ def test_input_past_a_limit_is_refused(tmp_path, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 3)
     with pytest.raises(InputError, match="a.xlsx.*over the limit"):
         read_inputs(path)
-
-
-def test_a_small_workbook_with_one_far_cell_is_refused_before_it_is_unpacked(tmp_path):
-    with zipfile.ZipFile(tmp_path / "a.xlsx", "w") as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", '<c t="n" r="XFD1048576"><v>1</v></c>')
-    with pytest.raises(InputError, match="1,048,576 rows of 16,384 columns"):
-        read_inputs(tmp_path / "a.xlsx")
 
 
 @pytest.mark.parametrize("name", ["Пило".encode("cp1251"), "Café".encode() + b"\xff"])

@@ -3,7 +3,6 @@
 import hashlib
 import io
 import zipfile
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -14,12 +13,15 @@ import pandas as pd
 
 from denguecast.errors import InputError
 from denguecast.ingest import limits
+from denguecast.ingest.files.refusals import explained, unreadable
+from denguecast.ingest.files.zips import unpacked
 from denguecast.ingest.findings import Findings
 from denguecast.sentences import some, text
 
 P = TypeVar("P", bound=PurePath)
 ZIP = b"PK\x03\x04"
 DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"}
+_PARTS_OF_A_DOCUMENT = (("xl",), ("content.xml",), ("mimetype",), ("[Content_Types].xml",))
 _CLUTTER_PREFIXES = (".", "~$", "__MACOSX")
 _CLUTTER_NAMES = {"thumbs.db", "desktop.ini"}
 
@@ -31,6 +33,7 @@ class DataFile:
     name: str
     content: bytes
     modified: float
+    budget: limits.Budget
     may_be_prose: bool = False
     is_optional: bool = False
 
@@ -43,7 +46,8 @@ def data_files(path: str | Path | pd.DataFrame, findings: Findings) -> Iterator[
     """The file itself, or every data file in and below a folder, in name order. A zip is like a folder."""
     if isinstance(path, pd.DataFrame):
         frame = path.reset_index() if any(path.index.names) else path
-        yield DataFile("DataFrame", frame.to_csv(index=False).encode(), 0)
+        content = frame.to_csv(index=False).encode()
+        yield DataFile("DataFrame", content, 0, limits.Budget(len(content)))
         return
     path = Path(path)
     if not path.exists():
@@ -56,7 +60,8 @@ def data_files(path: str | Path | pd.DataFrame, findings: Findings) -> Iterator[
         try:
             status = file.stat()
             limits.check_bytes(name, status.st_size)
-            found = DataFile(name, file.read_bytes(), status.st_mtime, in_folder and file.suffix == ".txt")
+            budget, may_be_prose = limits.Budget(status.st_size), in_folder and file.suffix == ".txt"
+            found = DataFile(name, file.read_bytes(), status.st_mtime, budget, may_be_prose)
             yield from _unzipped(found, in_folder, findings)
         except OSError as error:
             findings.problem(
@@ -68,9 +73,9 @@ def data_files(path: str | Path | pd.DataFrame, findings: Findings) -> Iterator[
             )
         except InputError as error:
             if in_folder and file.suffix.lower() == ".zip":
-                findings.note("warning", text("Passed over: {why}", why=error.text))
+                findings.note("warning", text("Passed over: {why}", why=unreadable(name, error.text)))
             else:
-                findings.refuse(error)
+                findings.problem(unreadable(name, error.text))
 
 
 def _data(files: list[P], more_suffixes: set[str], findings: Findings) -> list[P]:
@@ -91,43 +96,33 @@ def _unzipped(file: DataFile, in_folder: bool, findings: Findings) -> Iterator[D
     if not file.content.startswith(ZIP):
         yield file
         return
-    try:
-        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-            members = {PurePosixPath(each.filename): each for each in archive.infolist() if not each.is_dir()}
-            if any(
-                path.parts[:1] in (("xl",), ("content.xml",), ("[Content_Types].xml",)) for path in members
-            ):
-                yield file
-                return
-            limits.check_unpacked(file.name, sum(each.file_size for each in archive.infolist()))
-            if len(members) > limits.FILES_IN_A_ZIP:
-                raise InputError(
-                    text(
-                        "{file}: {n:,} files are over the limit of {files_in_a_zip:,}. Unzip it.",
-                        file=file.name,
-                        n=len(members),
-                        files_in_a_zip=limits.FILES_IN_A_ZIP,
-                    )
+    with explained(file.name), zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        members = {PurePosixPath(each.filename): each for each in archive.infolist() if not each.is_dir()}
+        if any(path.parts[:1] in _PARTS_OF_A_DOCUMENT for path in members):
+            yield file
+            return
+        if len(members) > limits.FILES_IN_A_ZIP:
+            raise InputError(
+                text(
+                    "{file}: {n:,} files are over the limit of {files_in_a_zip:,}. Unzip it.",
+                    file=file.name,
+                    n=len(members),
+                    files_in_a_zip=limits.FILES_IN_A_ZIP,
                 )
-            if not (paths := _data(sorted(members), set(), findings)):
-                raise InputError(
-                    text(
-                        "{file}: it holds no CSV, Excel or parquet file. Unzip it, and give those.",
-                        file=file.name,
-                    )
-                )
-            for path in paths:
-                name, member = f"{file.name}/{path}", members[path]
-                limits.check_bytes(name, member.file_size)
-                yield DataFile(name, archive.read(member), _saved(member), path.suffix == ".txt", in_folder)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
-        raise InputError(
-            text(
-                "{file}: the file is damaged, incomplete or locked with a password. Open it, and save its "
-                "tables again as xlsx or CSV.",
-                file=file.name,
             )
-        ) from None
+        if not (paths := _data(sorted(members), set(), findings)):
+            raise InputError(
+                text(
+                    "{file}: it holds no CSV, Excel or parquet file. Unzip it, and give those.",
+                    file=file.name,
+                )
+            )
+        file.budget.spend(file.name, [limits.Size(unpacked_bytes=sum(members[p].file_size for p in paths))])
+        for path in paths:
+            name, member = f"{file.name}/{path}", members[path]
+            limits.check_bytes(name, member.file_size)
+            content, may_be_prose = unpacked(archive, member), path.suffix == ".txt"
+            yield DataFile(name, content, _saved(member), file.budget, may_be_prose, in_folder)
 
 
 def _saved(member: zipfile.ZipInfo) -> float:

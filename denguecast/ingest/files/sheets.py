@@ -1,28 +1,27 @@
 """From a file's bytes to rows of cells. The content decides the format, not the name."""
 
-import csv
 import io
-import zipfile
-import zlib
+import json
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
-from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from denguecast.errors import InputError
-from denguecast.ingest import limits
-from denguecast.ingest.files.archives import checked_errors
 from denguecast.ingest.files.delimited import decoded, delimited_rows
 from denguecast.ingest.files.folders import ZIP, DataFile
+from denguecast.ingest.files.refusals import KINDS_BY_START, LockedError, OtherKindError, explained
+from denguecast.ingest.files.sizes import parquet, xls, xlsx, zipped
 from denguecast.ingest.findings import Findings
 from denguecast.sentences import text
 from denguecast.settings import FileSettings
 
 Cell = Any
 Row = list[Cell]
-_OLD_EXCEL, _PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1"
+_OLD_EXCEL, _PARQUET, _LOCKED_PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1", b"PARE"
 
 
 @dataclass(frozen=True)
@@ -41,28 +40,27 @@ class Sheet:
 
 
 def read_sheets(file: DataFile, settings: FileSettings, findings: Findings) -> list[Sheet]:
-    if not file.content.strip():
+    if not file.content or file.content.isspace():
         raise InputError(text("{file}: the file is empty. Save it again, or remove it.", file=file.name))
-    try:
+    with explained(file.name):
         if file.content.startswith((ZIP, _OLD_EXCEL)):
             return _workbook(file, settings, findings)
         if file.content.startswith(_PARQUET):
             return [_parquet(file)]
-        return [Sheet(file.name, "", delimited_rows(file, decoded(file, settings, findings)), is_text=True)]
-    except (CalamineError, zipfile.BadZipFile, pa.ArrowException, OSError, csv.Error, zlib.error):
-        raise InputError(
-            text(
-                "{file}: the file is damaged, incomplete or locked with a password. Open it and save it "
-                "again as xlsx or CSV.",
-                file=file.name,
-            )
-        ) from None
+        if file.content[:4] == file.content[-4:] == _LOCKED_PARQUET:
+            raise LockedError
+        for start, kind in KINDS_BY_START.items():
+            if file.content.startswith(start):
+                raise OtherKindError(kind)
+    return [Sheet(file.name, "", delimited_rows(file, decoded(file, settings, findings)), is_text=True)]
 
 
 def _workbook(file: DataFile, settings: FileSettings, findings: Findings) -> list[Sheet]:
-    errors = checked_errors(file) if file.content.startswith(ZIP) else {}
+    errors: dict[str, xlsx.Errors] = {}
+    is_zip = file.content.startswith(ZIP)
+    file.budget.spend(file.name, zipped.sizes(file.content, errors) if is_zip else xls.sizes(file.content))
     book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
-    sheets = []
+    sheets, has_several = [], len(book.sheet_names) > 1
     for about in book.sheets_metadata:
         is_visible = about.visible == SheetVisibleEnum.Visible
         if not (about.name in settings.sheets if settings.sheets else is_visible):
@@ -72,29 +70,40 @@ def _workbook(file: DataFile, settings: FileSettings, findings: Findings) -> lis
             )
             continue
         sheet = book.get_sheet_by_name(about.name)
-        limits.check_cells(file.name, sheet.total_height, sheet.total_height * sheet.total_width)
         if sheet.height:
-            name = about.name if len(book.sheet_names) > 1 else ""
+            name = about.name if has_several else ""
             rows = sheet.to_python(skip_empty_area=False)
             for (row, column), shown in errors.get(about.name, {}).items():
-                if 0 <= row < len(rows) and column < len(rows[row]):
+                if 0 <= row < len(rows) and 0 <= column < len(rows[row]):
                     rows[row][column] = shown
             sheets.append(Sheet(file.name, name, rows, about.name))
     return sheets
 
 
 def _parquet(file: DataFile) -> Sheet:
-    source = pq.ParquetFile(io.BytesIO(file.content))
-    limits.check_cells(
-        file.name, source.metadata.num_rows, source.metadata.num_rows * source.metadata.num_columns
-    )
-    table = source.read()
-    columns = [column.to_pylist() for column in table.columns]
+    file.budget.spend(file.name, parquet.sizes(file.content))
+    table = pq.ParquetFile(io.BytesIO(file.content)).read()
+    columns = list(map(_cells, table.schema, table.columns))
     rows = [
         ["" if cell is None or cell != cell else _plain(cell) for cell in row]
         for row in zip(*columns, strict=True)
     ]
     return Sheet(file.name, "", [table.column_names, *rows])
+
+
+def _cells(field: pa.Field, column: pa.ChunkedArray) -> Row:
+    """A pandas `Period` is stored as a count. It becomes `2024-01`, `2024-01-29/2024-02-04` or a date."""
+    about = field.metadata or {}
+    # The type is known to pyarrow only once pandas has had a reason to register it.
+    if getattr(field.type, "extension_name", "") == "pandas.period":
+        step = field.type.freq
+    elif about.get(b"ARROW:extension:name") == b"pandas.period":
+        step = json.loads(about[b"ARROW:extension:metadata"])["freq"]
+    else:
+        return column.to_pylist()
+    counts = column.to_pylist()
+    labels = {n: str(pd.Period(ordinal=n, freq=step)) for n in set(counts) - {None}}
+    return [labels.get(n) for n in counts]
 
 
 def _plain(cell: Cell) -> Cell:

@@ -13,6 +13,7 @@ from denguecast.ingest.columns.account import account_for, lacking_role
 from denguecast.ingest.columns.choosing import require_named
 from denguecast.ingest.columns.understanding import understood
 from denguecast.ingest.files.folders import DataFile, data_files
+from denguecast.ingest.files.refusals import unreadable
 from denguecast.ingest.files.sheets import Sheet, read_sheets
 from denguecast.ingest.findings import Findings
 from denguecast.ingest.names import is_total, tidy_name
@@ -30,6 +31,7 @@ _EXPECTED = {
     "cases": text("a date (`tanggal`, or `tahun` and `minggu` or `bulan`) and a count (`kasus` or `cases`)"),
     "climate": text("a date (`tanggal`) and rainfall, temperature or humidity (`RR`, `Tavg`, `RH_avg`)"),
 }
+_NOT_TEXT = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 
 
 @dataclass
@@ -60,8 +62,10 @@ class Records:
                             role=term(role),
                         ),
                     )
-                else:
+                elif error.questions:
                     findings.refuse(error)
+                else:
+                    findings.problem(unreadable(file.name, error.text))
                 continue
             if found.cases or found.climate:
                 self._add(found, file, role)
@@ -130,7 +134,7 @@ class FileReader:
                 raise NoRowsError(at(yearly[0].where, BY_YEAR))
             used = [sheet for sheet in wanted if (table := guess_table(sheet)) and self._read_table(table)]
         if not used and not (self.file.may_be_prose and _has_no_figures(self.file)):
-            raise self._refusal()
+            raise self._refusal(is_text=any(sheet.is_text for sheet in sheets))
         for sheet in (sheet for sheet in sheets if not any(sheet is each for each in used)):
             sentence = text(
                 "{file} has no table of {role}; passed over.", file=sheet.where, role=term(self.role)
@@ -168,9 +172,18 @@ class FileReader:
                 raise
             table.units.clear()
 
-    def _refusal(self) -> NoRowsError:
+    def _refusal(self, *, is_text: bool) -> NoRowsError:
         if self.empty:
             return max(self.empty, key=lambda error: len(error.questions))
+        if not self.unread and is_text and self.file.name.lower().endswith(_NOT_TEXT):
+            return NoRowsError(
+                text(
+                    "{name}: despite its name this is plain text, and no row has headings for {expected}. "
+                    "Download or export it again.",
+                    name=self.file.name,
+                    expected=_EXPECTED[self.role],
+                )
+            )
         if not self.unread:
             return NoRowsError(
                 text(

@@ -4,7 +4,6 @@ from datetime import date
 from itertools import zip_longest
 
 from denguecast.errors import InputError
-from denguecast.ingest import limits
 from denguecast.ingest.cells.dates import DateError, date_readings, week_label, week_number
 from denguecast.ingest.cells.headings import NO_COUNT, heading_of, role_of
 from denguecast.ingest.cells.months import case_columns, heads_months, month_heading, under_months
@@ -84,9 +83,6 @@ def _add_row(table: Table, row: Row, number: int) -> None:
             return
         if _is_column_numbering(row):
             return
-        # Short rows are padded, so one long line of headings can make many cells.
-        below = len(table.sheet.rows) - number + 1
-        limits.check_cells(table.sheet.file, below, below * len(table.header))
     table.rows.append(_fitted(row, table, number))
     table.numbers.append(number)
 
