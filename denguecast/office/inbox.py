@@ -1,7 +1,6 @@
 """Uploaded files wait in `data/inbox/` until accepted. Nothing in `data/raw/` is ever overwritten."""
 
-import filecmp
-import itertools
+import hashlib
 import json
 import os
 import re
@@ -9,7 +8,8 @@ import secrets
 import shutil
 import time
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -23,12 +23,13 @@ from denguecast.ingest.files.folders import DATA_SUFFIXES
 from denguecast.office.settings_file import forget_answers, save_answer, save_shared_answers
 from denguecast.questions import Choice, Question
 from denguecast.request import Request
-from denguecast.sentences import text
+from denguecast.sentences import joined, text
 from denguecast.store.disk import remove, replace_files, sync_folder
 from denguecast.store.versions import FORMAT_VERSION, require_readable
 
 ROLES = ("cases", "climate")
-_HELD = ".answers.json"
+_HELD, _LEFT_OUT = ".answers.json", ".left_out.json"
+_SUFFIXES = DATA_SUFFIXES | {".zip"}
 _ABANDONED_SECONDS, _LONGEST_NAME_BYTES = 3600, 150
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
 
@@ -37,22 +38,53 @@ class TooLargeError(InputError):
     """An upload passed a limit while it was arriving."""
 
 
+class _NotDataError(InputError):
+    """The argument is a name whose ending is not that of a data file."""
+
+
+def _why_left_out(name: str, reason: str) -> str:
+    if reason == "kind":
+        return text("{name} is not an Excel, CSV, parquet or zip file.", name=name)
+    if reason == "copy":
+        return text("{name} is an exact copy of a file that you have already added.", name=name)
+    return text(
+        "{name} is too large. The limits are {one} MB for a file, and {all} MB at a time.",
+        name=name,
+        one=limits.FILE_BYTES // 2**20,
+        all=limits.UNPACKED_BYTES // 2**20,
+    )
+
+
 def file_name(typed: str) -> str:
     """The last part of a name, as one that every system can store and that the reader does not pass over."""
     name = unicodedata.normalize("NFC", re.split(r"[/\\]", typed)[-1])
     name = "".join(letter if letter.isprintable() and letter not in '<>:"|?*' else "_" for letter in name)
     stem, _, suffix = name.strip().rpartition(".")
-    if f".{suffix.lower()}" not in DATA_SUFFIXES | {".zip"}:
-        raise InputError(text("{name} is not an Excel, CSV, parquet or zip file.", name=name[:100]))
+    if f".{suffix.lower()}" not in _SUFFIXES:
+        raise _NotDataError(name[:100])
     stem = re.sub(r"^(\.|~\$|__MACOSX|\s)+", "", stem).encode()[:_LONGEST_NAME_BYTES].decode(errors="ignore")
     return f"{'_' * bool(not stem or _DEVICES.match(stem))}{stem}.{suffix}"
 
 
-def unused(name: str, taken: Collection[str]) -> str:
+class Names:
     """BMKG gives all its downloads one name. Windows takes capitals and small letters for the same."""
-    path, folded = PurePosixPath(name), {each.casefold() for each in taken}
-    others = (f"{path.stem} ({number}){path.suffix}" for number in itertools.count(2))
-    return next(each for each in itertools.chain([name], others) if each.casefold() not in folded)
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken, self._copies = {name.casefold() for name in taken}, Counter[str]()
+
+    def take(self, wanted: str) -> str:
+        """The name, or else the name with the first free number."""
+        path, name, key = PurePosixPath(wanted), wanted, wanted.casefold()
+        while name.casefold() in self._taken:
+            self._copies[key] += 1
+            name = f"{path.stem} ({self._copies[key] + 1}){path.suffix}"
+        self._taken.add(name.casefold())
+        return name
+
+
+def _sha256(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
 
 
 def files_in(folder: Path) -> dict[str, Path]:
@@ -63,33 +95,39 @@ def files_in(folder: Path) -> dict[str, Path]:
 
 
 class Arrival:
-    """One upload, written to disk as it streams in."""
+    """One upload, written to disk as it streams in. `left_out` has the name and reason of what is not."""
 
     def __init__(self, draft: Path) -> None:
-        self.draft, self.total = draft, 0
+        self.draft, self.total, self.count = draft, 0, 0
         self.files: list[tuple[str, str, Path]] = []
+        self.left_out: list[tuple[str, str]] = []
         self._open: BinaryIO | None = None
+        self._name = ""
 
     def begin(self, role: str, typed_name: str) -> None:
         self.end()
-        if len(self.files) >= limits.FILES_IN_A_ZIP:
+        if self.count >= limits.FILES_IN_A_ZIP:
             raise TooLargeError(text("Add at most {n:,} files at a time.", n=limits.FILES_IN_A_ZIP))
-        self.files.append((role, file_name(typed_name), self.draft / str(len(self.files))))
-        self._open = self.files[-1][2].open("xb")
+        path, self.count = self.draft / str(self.count), self.count + 1
+        try:
+            self._name = file_name(typed_name)
+        except _NotDataError as error:
+            self._name = error.text
+            self.left_out.append((self._name, "kind"))
+        else:
+            self.files.append((role, self._name, path))
+            self._open = path.open("xb")
 
     def write(self, content: bytes) -> None:
-        assert self._open
         self.total += len(content)
-        if self._open.tell() + len(content) > limits.FILE_BYTES or self.total > limits.UNPACKED_BYTES:
-            raise TooLargeError(
-                text(
-                    "{name} is too large. The limits are {one} MB for a file, and {all} MB at a time.",
-                    name=self.files[-1][1],
-                    one=limits.FILE_BYTES // 2**20,
-                    all=limits.UNPACKED_BYTES // 2**20,
-                )
-            )
-        self._open.write(content)
+        if self.total > limits.UNPACKED_BYTES:
+            raise TooLargeError(_why_left_out(self._name, "size"))
+        if self._open and self._open.tell() + len(content) > limits.FILE_BYTES:
+            self.end()
+            self.files.pop()[2].unlink()
+            self.left_out.append((self._name, "size"))
+        if self._open:
+            self._open.write(content)
 
     def end(self) -> None:
         if file := self._open:
@@ -146,21 +184,33 @@ class Inbox:
 
     def take(self, arrival: Arrival) -> str:
         """Make a batch of a whole upload, less the files that are there already."""
-        if not arrival.files:
+        if not arrival.count:
             raise InputError(text("No file was chosen. Choose at least one."))
         batch, ready = f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(3)}", arrival.draft / "batch"
         with self._locked():
-            taken, known = (
-                self._names(self.batches()),
-                {role: list(self.files(role).values()) for role in ROLES},
-            )
+            names, left_out = Names(self._names(self.batches())), list(arrival.left_out)
+            sizes = {path.stat().st_size for _, _, path in arrival.files}
+            known = {
+                (role, _sha256(path))
+                for role in ROLES
+                for path in self.files(role).values()
+                if path.stat().st_size in sizes
+            }
             for role, name, path in arrival.files:
-                if not any(filecmp.cmp(path, other, shallow=False) for other in known[role]):
-                    taken.add(name := unused(name, taken))
+                if (key := (role, _sha256(path))) in known:
+                    left_out.append((name, "copy"))
+                else:
+                    known.add(key)
                     (ready / role).mkdir(parents=True, exist_ok=True)
-                    known[role].append(path.rename(ready / role / name))
+                    path.rename(ready / role / names.take(name))
             if not ready.exists():
-                raise InputError(text("You have already added these files."))
+                if not arrival.left_out:
+                    raise InputError(text("You have already added these files."))
+                refusal = TooLargeError if any(reason == "size" for _, reason in left_out) else InputError
+                raise refusal(joined("\n", (_why_left_out(*each) for each in left_out)))
+            if left_out:
+                content = json.dumps({"format_version": FORMAT_VERSION, "left_out": left_out})
+                replace_files(ready, {_LEFT_OUT: content.encode()})
             ready.rename(self.folder / batch)
         return batch
 
@@ -180,18 +230,26 @@ class Inbox:
                 replace_files(self.folder / batch, {_HELD: content.encode()})
 
     def held_answers(self, batch: str) -> dict[str, dict[str, Any]]:
-        if not (path := self._batch(batch) / _HELD).exists():
+        return self._noted(batch, _HELD).get("answers", {})
+
+    def left_out(self, batch: str) -> list[str]:
+        """Why files of the upload are not in its batch."""
+        return [_why_left_out(*each) for each in self._noted(batch, _LEFT_OUT).get("left_out", [])]
+
+    def _noted(self, batch: str, name: str) -> dict[str, Any]:
+        if not (path := self._batch(batch) / name).exists():
             return {}
         content = json.loads(path.read_bytes())
         require_readable(content.get("format_version"), path)
-        return content["answers"]
+        return content
 
-    def accept(self, batch: str) -> None:
+    def accept(self, batch: str, without: Collection[str] = ()) -> None:
         with self._locked():
             moves = [
                 (path, self.request.folder.raw(role) / name)
                 for role in ROLES
                 for name, path in self.files(role, batch).items()
+                if name not in without
             ]
             for target in (target for _, target in moves if os.path.lexists(target)):
                 raise InputError(
@@ -210,6 +268,8 @@ class Inbox:
                 shutil.move(path, target)
                 sync_folder(target.parent)
             remove(self.folder / batch)
+            if without:
+                forget_answers(self.request, self._names(self.batches()))
 
     def discard(self, batch: str, role: str | None = None, name: str | None = None) -> None:
         """A whole batch, or one file of it."""
@@ -235,5 +295,5 @@ class Inbox:
             if role not in ROLES or (path := self.files(role).get(name)) is None:
                 raise InputError(text("There is no file {name!r}.", name=name))
             (target := self.request.folder.withdrawn / role).mkdir(parents=True, exist_ok=True)
-            shutil.move(path, target / unused(path.name, files_in(target)))
+            shutil.move(path, target / Names(files_in(target)).take(path.name))
             forget_answers(self.request, self._names(self.batches()))

@@ -8,20 +8,25 @@ from typing import Any
 
 from denguecast.dataset import Dataset
 from denguecast.errors import InputError
+from denguecast.ingest.files.refusals import unreadable_files
 from denguecast.ingest.inputs import long_enough
 from denguecast.office.inbox import ROLES, Inbox
 from denguecast.questions import Question
 from denguecast.request import Request
-from denguecast.sentences import lines_of
+from denguecast.sentences import lines_of, text
 
 
 @dataclass(frozen=True)
 class Review:
-    """With no `dataset` the files cannot be used yet, and `problems` and `questions` say why."""
+    """With no `dataset` the files cannot be used yet, and `problems` and `questions` say why.
+
+    `unreadable` has, by name, why files of the batch were left out. All else is about the rest.
+    """
 
     dataset: Dataset | None
     problems: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    unreadable: dict[str, str] = field(default_factory=dict)
 
 
 def review(inbox: Inbox, batch: str | None = None) -> Review:
@@ -33,7 +38,28 @@ def review(inbox: Inbox, batch: str | None = None) -> Review:
                 _link(path, together / "data/raw" / role / name)
         config = inbox.request.settings_file
         request = replace(inbox.request, workdir=str(together), config=str(config) if config else None)
-        return _read(request, inbox.held_answers(batch))
+        roles = {name: role for role in ROLES for name in inbox.files(role, batch)}
+        unreadable: dict[str, str] = {}
+        while roles:
+            found = _read(request, inbox.held_answers(batch))
+            if not (more := {name: why for name, why in _unreadable(found).items() if name in roles}):
+                return replace(found, unreadable=unreadable)
+            unreadable |= more
+            for name in more:
+                (together / "data/raw" / roles.pop(name) / name).unlink()
+        return Review(None, unreadable=unreadable)
+
+
+def _unreadable(found: Review) -> dict[str, str]:
+    """A zip stays or goes as a whole."""
+    notes = [note.text for note in found.dataset.notes] if found.dataset else []
+    reasons = {}
+    for path, why in unreadable_files([*found.problems, *notes]).items():
+        name, _, member = path.partition("/")
+        reasons[name] = (
+            text("{why} Nothing else in {name} is used either.", why=why, name=name) if member else why
+        )
+    return reasons
 
 
 def _link(path: Path, target: Path) -> None:

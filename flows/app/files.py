@@ -75,7 +75,10 @@ def show_review(visit: Visiting, batch: str | None = None) -> Response:
         "review.html",
         t=t,
         batch=batch,
-        files=own if batch else {},
+        files={role: [name for name in own[role] if name not in found.unreadable] for role in ROLES},
+        left_out=[t.say(why) for why in (*visit.inbox.left_out(batch), *found.unreadable.values())]
+        if batch
+        else [],
         problems=[t.say(problem) for problem in found.problems],
         questions=[
             (
@@ -170,9 +173,10 @@ def ask_again(visit: Visiting, form: Form) -> Response:
 
 @router.post("/accept")
 def accept(visit: Visiting, form: Form) -> Response:
-    if review(visit.inbox, batch := str(form.get("batch"))).dataset is None:
+    found = review(visit.inbox, batch := str(form.get("batch")))
+    if found.dataset is None:
         raise InputError(text("These files cannot be read yet. Answer the questions, or discard them."))
-    visit.inbox.accept(batch)
+    visit.inbox.accept(batch, without=found.unreadable)
     return go_to("/?added=1")
 
 

@@ -87,7 +87,7 @@ async def receive(request: Request, arrival: Arrival) -> None:
             async for chunk in request.stream():
                 await run_in_threadpool(parser.write, chunk)
                 if (received := received + len(chunk)) > arrival.total + (
-                    len(arrival.files) + 16
+                    arrival.count + 16
                 ) * 2 * _MOST_SMALL_BYTES:
                     raise HTTPException(413, text("This form is too large."))
     except FormParserError:

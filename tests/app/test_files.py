@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 
 from denguecast import load_settings
 from denguecast.ingest import limits
-from denguecast.office.inbox import file_name
+from denguecast.office.inbox import Names, file_name
 from denguecast.office.settings_file import forget_answers, save, save_answer, save_shared_answers
 from denguecast.questions import Choice, Question
 from denguecast.request import Request
 from tests.conftest import eventually
+from tests.ingest import made_files as made
 from tests.simulated import weekly_frame, write
 
 FRAME = weekly_frame(60)[["week_start", "cases"]]
@@ -42,12 +43,44 @@ def test_files_wait_until_accepted_never_overwrite_and_can_be_withdrawn(user, tm
 
 
 def test_a_file_that_cannot_be_read_cannot_be_accepted_and_its_name_stays_text(user, tmp_path):
-    page = user.upload(("../..\\<img src=x>&.csv", b"not a table"), ("good.csv", csv(FRAME)))
+    page = user.upload(("../..\\<img src=x>&.csv", b"not a table"))
     batch = page.url.params["batch"]
     assert "_img src=x_&amp;.csv: no row has headings" in page.text and "/accept" not in page.text
     assert user.submit("/accept", batch=batch).status_code == 400 and not raw(tmp_path)
-    assert "/accept" in user.submit("/discard", batch=batch, file="cases/_img src=x_&.csv").text
     assert user.upload(("run.exe", b"1")).status_code == user.get("/review?batch=../raw").status_code == 400
+
+
+def test_unreadable_files_are_named_and_left_out_and_the_rest_are_accepted(user, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "FILE_BYTES", 2**20)
+    left_out = {
+        "surat.pdf": (b"%PDF-1.7", "is not an Excel"),
+        "huge.csv": (b"1" * 2**21, "is too large"),
+        "cut.xlsx": (made.xlsx("")[:200], "damaged"),
+        "far.ods": (made.BOMBS["far cell.ods"](), "over the limit"),
+        "some.zip": (
+            made.zipped({"b.csv": csv(FRAME), "c.xlsx": b"%PDF-"}),
+            "a PDF.*Nothing else in some.zip",
+        ),
+        "far.zip": (made.BOMBS["long files.zip"](), "over the limit"),
+        "again.csv": (csv(FRAME[:30]), "exact copy"),
+    }
+    good = {"a.csv": csv(FRAME[:30]), "z.csv": csv(FRAME[30:])}
+    first, last = good.items()
+    page = user.upload(first, *((name, content) for name, (content, _) in left_out.items()), last)
+    for name, (_, why) in left_out.items():
+        assert re.search(f"<li>{name}[^<]*{why}", page.text)
+    assert user.submit("/accept", batch=page.url.params["batch"]).is_success and raw(tmp_path) == good
+
+
+def test_a_fault_in_a_row_waits_until_its_file_is_left_out_by_hand(user):
+    page = user.upload(("bad.csv", b"date,cases\n2023-13-45,1\n2023-01-08,2"), ("good.csv", csv(FRAME)))
+    assert "bad.csv, row 2" in page.text and "/accept" not in page.text
+    assert "/accept" in user.submit("/discard", batch=page.url.params["batch"], file="cases/bad.csv").text
+
+
+def test_equal_names_get_the_first_free_numbers():
+    names = Names(["A.csv", "a (3).csv"])
+    assert [names.take("a.csv") for _ in range(3)] == ["a (2).csv", "a (4).csv", "a (5).csv"]
 
 
 @given(st.text() | st.sampled_from(["CON", "nul.x", "..", "~$a", "é" * 300, "a/..\\.b"]))
@@ -58,7 +91,7 @@ def test_any_name_becomes_one_that_windows_stores_and_the_reader_reads(stem):
 
 
 def test_an_upload_is_cut_off_at_the_limit_while_it_streams(user, tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "FILE_BYTES", 2**20)
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 2**20)
     with begun_upload(user, 2**20 + 1000) as connection:
         assert b" 413 " in connection.recv(100)
     assert not [path for path in tmp_path.rglob("*") if path.is_file() and path.name != ".lock"]
