@@ -55,10 +55,12 @@ class Courier:
     @contextmanager
     def posting(self) -> Iterator[Outbox]:
         """What the block puts in the outbox is stored, and then all that waits there is tried."""
+        if not self.addresses and not (unused := Outbox.read(self.folder)).path.exists():
+            yield unused
+            return
         with opened(self.folder) as outbox:
             yield outbox
-            if self.addresses or outbox.path.exists():
-                outbox.save()
+            outbox.save()
             self._deliver(outbox, only_if_due=False)
 
     def retry(self, *, only_if_due: bool) -> None:

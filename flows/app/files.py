@@ -17,7 +17,7 @@ from denguecast.periods import unnamed
 from denguecast.questions import Choice, Question
 from denguecast.report.charts import series_chart
 from denguecast.sentences import some, text
-from denguecast.services.sent import digest
+from denguecast.store.disk import digest
 from denguecast.terms import term
 from flows.app.guards import Form
 from flows.app.site import Visit, Visiting, go_to

@@ -1,1 +1,0 @@
-from denguecast.store.disk import digest  # noqa: F401
