@@ -9,7 +9,7 @@ import sys
 import numpy as np
 
 import denguecast
-from denguecast.forecast.waiting import fit_alone
+from denguecast.forecast.doubted_origins import fit_alone
 from denguecast.quality.believing import believed
 
 PATHS, WEEKS = 5000, 52

@@ -13,7 +13,7 @@ from panel import panel, sites
 
 import denguecast
 from denguecast.dataset import Place
-from denguecast.forecast.waiting import fit_alone
+from denguecast.forecast.doubted_origins import fit_alone
 from denguecast.quality.believing import believed
 
 SETTINGS, LEAST_CASES = denguecast.Settings(), 20

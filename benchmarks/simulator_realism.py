@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from panel import panel
 
-from denguecast.counts import to_log
-from denguecast.periods import WEEKS_PER_YEAR
+from denguecast.numerics.log_counts import to_log
 from denguecast.pretraining.simulator import Simulator
+from denguecast.time.periods import WEEKS_PER_YEAR
 
 LEAST_MEAN_CASES, WEEKS = 8, 670
 

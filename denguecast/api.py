@@ -16,13 +16,13 @@ from denguecast.forecast.protocol import Forecaster
 from denguecast.ingest.inputs import long_enough, read_inputs
 from denguecast.ingest.names import name_key
 from denguecast.issuing.issue import issue, with_totals
-from denguecast.notes import Note, in_period
 from denguecast.planning.scenario import baselines, what_if
 from denguecast.quality.sensors import without_stuck_sensors
 from denguecast.results import Results, combined
-from denguecast.sentences import some, text
 from denguecast.settings import Settings, validated
 from denguecast.store.runs import Run
+from denguecast.text.notes import Note, in_period
+from denguecast.text.sentences import some, text
 from denguecast.transmission.curve import infer_curve
 from denguecast.transmission.evaluation import evaluate
 from denguecast.transmission.learning import learn

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from denguecast.calendars import Calendar, Dates
-from denguecast.notes import Note
-from denguecast.periods import Period
-from denguecast.questions import Question
+from denguecast.text.notes import Note
+from denguecast.text.questions import Question
+from denguecast.time.calendars import Calendar, Dates
+from denguecast.time.periods import Period
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]

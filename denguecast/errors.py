@@ -1,6 +1,6 @@
 """The one error that users are meant to see."""
 
-from denguecast.questions import Question
+from denguecast.text.questions import Question
 
 
 class InputError(ValueError):

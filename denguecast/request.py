@@ -10,11 +10,9 @@ from denguecast.errors import InputError
 from denguecast.forecast.groups import check_groups
 from denguecast.ingest.inputs import read_inputs
 from denguecast.ingest.outlines import with_outlines
-from denguecast.language import Language
+from denguecast.quality.definition_changes import check_changes
 from denguecast.quality.sensors import without_stuck_sensors
-from denguecast.quality.steps import check_changes
 from denguecast.sample import read_sample
-from denguecast.sentences import languages, text
 from denguecast.services.courier import Courier
 from denguecast.settings import (
     ScheduleSettings,
@@ -25,6 +23,8 @@ from denguecast.settings import (
     validated,
 )
 from denguecast.store.workdir import Workdir
+from denguecast.text.language import Language
+from denguecast.text.sentences import languages, text
 
 SETTINGS_FILE = "denguecast.toml"
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from denguecast.notes import Note
+from denguecast.text.notes import Note
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from denguecast.sentences import languages
+from denguecast.text.sentences import languages
 from flows import dispatch
 
 

@@ -10,8 +10,8 @@ from denguecast.forecast.forecasters import suited_to, with_reference
 from denguecast.forecast.preparing import believed_groups
 from denguecast.issuing.issue import provenance
 from denguecast.request import Request
-from denguecast.sentences import text
 from denguecast.store.runs import new_manifest
+from denguecast.text.sentences import text
 from tasks.forecasting import replay_forecasts, score_forecasts
 from tasks.parallel import in_batches, workers
 from tasks.publishing import write_backtest

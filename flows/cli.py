@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from denguecast.errors import InputError
-from denguecast.sentences import Text, text
+from denguecast.text.sentences import Text, text
 from flows.arguments import command_line
 from flows.dispatch import request
 

@@ -52,7 +52,7 @@ def pretrain_command(arguments: Namespace) -> int:
 
 
 def export_command(arguments: Namespace) -> int:
-    from denguecast.exchange.hubverse.other import Choices
+    from denguecast.exchange.hubverse.foreign_hub import Choices
     from flows.commands.export import export
 
     choices = Choices(arguments.format, arguments.target, arguments.reference_date, dict(arguments.location))

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from prefect import flow
 
-from denguecast.periods import PERIODS
 from denguecast.pretraining.examples import Examples
 from denguecast.pretraining.recipe import Recipe
 from denguecast.settings import ParallelSettings
+from denguecast.time.periods import PERIODS
 from tasks.parallel import workers
 from tasks.pretraining import simulate_places, train_network, write_weights
 from tasks.stage import announce, progress_bar

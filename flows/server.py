@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import IO
 
 from denguecast.errors import InputError
-from denguecast.sentences import text
 from denguecast.store.disk import replace_files
+from denguecast.text.sentences import text
 from flows.prefect_internals import reread_settings, send_what_is_queued
 from flows.server_process import START_SECONDS
 

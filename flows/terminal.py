@@ -10,8 +10,8 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 from rich.table import Table
 
-from denguecast.sentences import at, text
-from denguecast.terms import term
+from denguecast.text.sentences import at, text
+from denguecast.text.terms import term
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -29,7 +29,7 @@ def speak(code: str) -> None:
 def said(sentence: object) -> str:
     if _spoken[0] == "en":
         return str(sentence)
-    from denguecast.language import Language
+    from denguecast.text.language import Language
 
     return Language(_spoken[0]).say(sentence)
 

@@ -8,16 +8,16 @@ from prefect import flow
 from denguecast.dataset import Dataset
 from denguecast.forecast.forecasters import get_forecaster
 from denguecast.issuing.issue import issuing_forecasters, provenance
-from denguecast.language import Language
-from denguecast.periods import unnamed
-from denguecast.report.bulletin import chapters
-from denguecast.report.overview import overview
+from denguecast.outputs.page.bulletin import chapters
 from denguecast.request import Request
 from denguecast.results import Results
-from denguecast.sentences import text
 from denguecast.settings import Settings
 from denguecast.store.history import latest_run
 from denguecast.store.runs import fingerprint, issue_date, new_manifest, staleness
+from denguecast.text.language import Language
+from denguecast.text.sentences import text
+from denguecast.time.periods import unnamed
+from denguecast.view.overview import overview
 from tasks.forecasting import add_up_totals, fit_groups, forecast_and_alert
 from tasks.method import fit_the_method
 from tasks.operations import (

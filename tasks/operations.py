@@ -11,16 +11,12 @@ from prefect.artifacts import create_markdown_artifact
 
 from denguecast.dataset import Dataset
 from denguecast.errors import InputError
-from denguecast.evaluation.ledger import ledger
+from denguecast.evaluation.issued import ledger
 from denguecast.forecast.groups import Groups
 from denguecast.forecast.preparing import believed_groups
-from denguecast.notes import in_period
-from denguecast.periods import Period
-from denguecast.report.overview import with_names
-from denguecast.report.summary import markdown_summary
+from denguecast.outputs.markdown import markdown_summary
 from denguecast.request import Request
 from denguecast.results import Results, combined, emptied
-from denguecast.sentences import text
 from denguecast.services.notices import tell_of_failure, tell_of_run
 from denguecast.services.open_meteo import fill_climate
 from denguecast.settings import Settings
@@ -30,6 +26,10 @@ from denguecast.store.housekeeping import prune_while_locked
 from denguecast.store.runs import open_run
 from denguecast.store.schedule import mark_as_kept
 from denguecast.store.workdir import FAILURE_FILE, Workdir
+from denguecast.text.notes import in_period
+from denguecast.text.sentences import text
+from denguecast.time.periods import Period
+from denguecast.view.overview import with_names
 from tasks.stage import announce, log, stage
 
 

@@ -15,8 +15,8 @@ from prefect import Task
 from prefect.task_runners import ProcessPoolTaskRunner
 
 from denguecast.errors import InputError
-from denguecast.sentences import text
 from denguecast.settings import ParallelSettings
+from denguecast.text.sentences import text
 
 T = TypeVar("T")
 _LEAST_BATCH, _MOST_BATCHES = 5, 32

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from denguecast.periods import Period
 from denguecast.pretraining.examples import Examples, simulated_examples
 from denguecast.pretraining.network import Network
 from denguecast.pretraining.recipe import Recipe
 from denguecast.pretraining.weights import weights_bytes
 from denguecast.store.disk import replace_files
+from denguecast.time.periods import Period
 from tasks.parallel import cores
 from tasks.stage import stage
 

@@ -5,13 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from denguecast.dataset import Dataset
-from denguecast.language import Language
-from denguecast.periods import PERIODS
-from denguecast.report.backtest_report import backtest_files
-from denguecast.report.brief import brief_files, parent_briefs
-from denguecast.report.bulletin import Chapter, bulletin, written
-from denguecast.report.overview import Overview
-from denguecast.report.workbook import summary_workbook
+from denguecast.outputs.brief.layout import brief_files, parent_briefs
+from denguecast.outputs.page.backtest import backtest_files
+from denguecast.outputs.page.bulletin import Chapter, bulletin, written
+from denguecast.outputs.workbook import summary_workbook
 from denguecast.results import Results
 from denguecast.settings import Settings
 from denguecast.store.disk import replace_files, safe_name
@@ -20,6 +17,9 @@ from denguecast.store.runs import with_manifest
 from denguecast.store.schemas import BACKTEST_TABLES, RUN_TABLES
 from denguecast.store.tables import parquet_bytes, rows_of
 from denguecast.store.workdir import Workdir
+from denguecast.text.language import Language
+from denguecast.time.periods import PERIODS
+from denguecast.view.overview import Overview
 from tasks.stage import stage
 
 

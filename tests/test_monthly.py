@@ -20,7 +20,7 @@ from denguecast import (
     read_inputs,
     run_backtest,
 )
-from denguecast.calendars import MONTHLY, Calendar
+from denguecast.time.calendars import MONTHLY, Calendar
 from denguecast.transmission.months import spread
 from tests.simulated import monthly_frame, said, weekly_frame, write
 

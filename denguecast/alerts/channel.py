@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from denguecast.dataset import Floats, Place
+from denguecast.numerics.backward_looking import delayed
 from denguecast.settings import AlertSettings
-from denguecast.trailing import delayed
 
 # No week this close, which may be the outbreak in question, has a part in a threshold.
 _OLDER_WEEKS = 41

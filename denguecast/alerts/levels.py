@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from denguecast.dataset import Floats
-from denguecast.sentences import Text, counted, text
 from denguecast.settings import AlertSettings
+from denguecast.text.sentences import Text, counted, text
 
 LEVELS = ("normal", "watch", "warning", "alarm")
 

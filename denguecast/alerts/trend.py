@@ -4,7 +4,7 @@ import numpy as np
 
 from denguecast.dataset import Floats, Place
 from denguecast.forecast.paths import Paths
-from denguecast.periods import WEEK, Period
+from denguecast.time.periods import WEEK, Period
 
 _CHANGE = 1.1
 _WEEKS = 3

@@ -15,7 +15,7 @@ from denguecast.compartmental.models import get_model
 from denguecast.compartmental.simulation import SolverError, simulate, time_span
 from denguecast.dataset import Floats
 from denguecast.errors import InputError
-from denguecast.runge_kutta import runge_kutta
+from denguecast.numerics.runge_kutta import runge_kutta
 
 _TOLERANCE = 1e-3
 _LEAST_STEPS, _MOST_STEPS = 500, 20_000

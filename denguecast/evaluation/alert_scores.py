@@ -7,8 +7,8 @@ from sklearn.metrics import roc_auc_score
 from denguecast.alerts.levels import LEVELS
 from denguecast.dataset import Flags
 from denguecast.evaluation.tracks import Track
-from denguecast.periods import WEEK, Period
 from denguecast.settings import AlertSettings
+from denguecast.time.periods import WEEK, Period
 
 _OUTBREAK_WEEKS, _QUIET_WEEKS = 3, 8
 

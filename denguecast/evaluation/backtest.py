@@ -18,10 +18,10 @@ from denguecast.forecast.forecasters import check_period
 from denguecast.forecast.groups import Groups, Member
 from denguecast.forecast.pooling import fit_members
 from denguecast.forecast.protocol import Forecaster
-from denguecast.notes import Note
 from denguecast.results import Results, combined
-from denguecast.sentences import text
 from denguecast.settings import Settings
+from denguecast.text.notes import Note
+from denguecast.text.sentences import text
 
 
 def first_origin(start: date, place: Place) -> int:

@@ -10,10 +10,10 @@ from denguecast.alerts.channel import Channel, exceedance
 from denguecast.alerts.floors import Rule, floored
 from denguecast.alerts.levels import LEVELS, floor_reason, level_numbers, week_reason
 from denguecast.dataset import Floats, Place
-from denguecast.forecast.adding import MOST_WEEKS_BEHIND
+from denguecast.forecast.group_sums import MOST_WEEKS_BEHIND
 from denguecast.forecast.paths import QUANTILE_LEVELS, quantiles
+from denguecast.numerics.backward_looking import outcomes
 from denguecast.settings import AlertSettings
-from denguecast.trailing import outcomes
 
 _RANGE = np.array([0.05, 0.5, 0.95])
 

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtri
 
-from denguecast.counts import OFFSET
 from denguecast.dataset import Floats
+from denguecast.numerics.backward_looking import fading_sum, once_known
+from denguecast.numerics.log_counts import OFFSET
 from denguecast.pretraining.network import LEVELS
-from denguecast.trailing import fading_sum, once_known
 
 # The levels as standard normal scores. A fan is linear in the score between them, and beyond the outermost.
 SCORES = ndtri(LEVELS)

@@ -5,10 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from denguecast.calendars import day_of_year
-from denguecast.counts import OFFSET
 from denguecast.dataset import CLIMATE_VARIABLES, Floats, Place
-from denguecast.trailing import carried_forward, delayed, fading_mean, in_earlier_years, window_mean
+from denguecast.numerics.backward_looking import (
+    carried_forward,
+    delayed,
+    fading_mean,
+    in_earlier_years,
+    window_mean,
+)
+from denguecast.numerics.log_counts import OFFSET
+from denguecast.time.calendars import day_of_year
 
 _FIVE_YEARS = 260
 

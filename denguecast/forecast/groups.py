@@ -7,13 +7,13 @@ import numpy as np
 
 from denguecast.dataset import Floats, Place
 from denguecast.errors import InputError
-from denguecast.forecast.adding import MOST_WEEKS_BEHIND, laid_on, pool_of, total_of
+from denguecast.forecast.group_sums import MOST_WEEKS_BEHIND, laid_on, pool_of, total_of
 from denguecast.forecast.protocol import Fitted
 from denguecast.ingest.names import name_key
-from denguecast.notes import Note
-from denguecast.periods import MONTH
-from denguecast.sentences import some, text
 from denguecast.settings import Settings
+from denguecast.text.notes import Note
+from denguecast.text.sentences import some, text
+from denguecast.time.periods import MONTH
 
 
 @dataclass(frozen=True)

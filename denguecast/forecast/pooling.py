@@ -5,18 +5,18 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from denguecast.counts import counting_variance, from_log, to_log
 from denguecast.dataset import Floats, Place
+from denguecast.forecast.doubted_origins import FromSettledWeeks, fit_alone, hedge, later, needed_horizon
 from denguecast.forecast.fan import Fan
 from denguecast.forecast.groups import Member
 from denguecast.forecast.paths import Paths, generator
 from denguecast.forecast.protocol import Fitted, Forecaster
 from denguecast.forecast.sampling import LEAST_CASES, Sampler, path_scores
 from denguecast.forecast.uncertainty import PastErrors
-from denguecast.forecast.waiting import FromSettledWeeks, fit_alone, hedge, later, needed_horizon
-from denguecast.periods import WEEK, Period
+from denguecast.numerics.backward_looking import fading_sum, outcomes
+from denguecast.numerics.log_counts import counting_variance, from_log, to_log
 from denguecast.settings import Settings
-from denguecast.trailing import fading_sum, outcomes
+from denguecast.time.periods import WEEK, Period
 
 
 @dataclass(frozen=True)

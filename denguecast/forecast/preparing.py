@@ -7,9 +7,9 @@ import pandas as pd
 
 from denguecast.dataset import Dataset
 from denguecast.forecast.groups import Groups, form_groups
-from denguecast.notes import in_period
 from denguecast.quality.believing import believed
 from denguecast.settings import Settings
+from denguecast.text.notes import in_period
 
 
 def believed_groups(

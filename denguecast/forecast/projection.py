@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from denguecast.dataset import Floats, Place
-from denguecast.gaps import bridged
+from denguecast.numerics.gaps import bridged
 from denguecast.settings import TransmissionSettings
 from denguecast.transmission.inversion import MIN_SUSCEPTIBLE_FRACTION, hosts
 from denguecast.transmission.sir_uv import SirUv

@@ -7,11 +7,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtri, roots_hermitenorm
 
-from denguecast.counts import counting_variance, from_log
 from denguecast.dataset import Floats, Place
 from denguecast.forecast.fan import Fan
 from denguecast.forecast.paths import Paths, generator
-from denguecast.periods import WEEK
+from denguecast.numerics.log_counts import counting_variance, from_log
+from denguecast.time.periods import WEEK
 
 LEAST_CASES = 0.02
 _COURSE_SCORES = np.linspace(-4, 4, 33)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from denguecast.counts import counting_variance, to_log
 from denguecast.dataset import MIN_WEEKS, Floats, Place
 from denguecast.forecast.fan import Fan
+from denguecast.numerics.backward_looking import fading_sum, once_known, outcomes
+from denguecast.numerics.log_counts import counting_variance, to_log
 from denguecast.pretraining.network import LEVELS
-from denguecast.trailing import fading_sum, once_known, outcomes
 
 _SD_PER_MEAN_SIZE = np.sqrt(np.pi / 2)
 

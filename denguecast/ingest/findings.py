@@ -7,9 +7,9 @@ from itertools import takewhile
 
 from denguecast.dataset import Reading
 from denguecast.errors import InputError
-from denguecast.notes import Kind, Note
-from denguecast.questions import Choice, Question
-from denguecast.sentences import Text, at, joined, text
+from denguecast.text.notes import Kind, Note
+from denguecast.text.questions import Choice, Question
+from denguecast.text.sentences import Text, at, joined, text
 
 MOST_OF_ONE_KIND = 10
 

@@ -7,16 +7,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from denguecast.calendars import MONTHLY, Calendar, best_calendar
 from denguecast.dataset import CLIMATE_VARIABLES, Dataset, Place
 from denguecast.errors import InputError
 from denguecast.ingest.findings import Findings, Problem, listed
 from denguecast.ingest.names import name_key
 from denguecast.ingest.population import read_population
-from denguecast.ingest.records.climate import as_frame
-from denguecast.ingest.records.reading import Records
-from denguecast.ingest.records.steps import A_MONTH
-from denguecast.ingest.series.case_weeks import (
+from denguecast.ingest.rows.climate import as_frame
+from denguecast.ingest.rows.file_reader import Records
+from denguecast.ingest.rows.steps import A_MONTH
+from denguecast.ingest.series.case_periods import (
     case_weeks,
     complete_line_lists,
     default_calendar,
@@ -24,13 +23,14 @@ from denguecast.ingest.series.case_weeks import (
     in_one_period,
     with_known_period,
 )
-from denguecast.ingest.series.climate_weeks import Stations, daily_values, with_station_keys
+from denguecast.ingest.series.disagreements import file_ranks, settled
 from denguecast.ingest.series.locations import name_locations, without_hidden_totals
-from denguecast.ingest.series.revisions import file_ranks, settled
-from denguecast.ingest.series.weekly import gap_notes, weekly_table
-from denguecast.notes import in_period
-from denguecast.sentences import counted, some, text
+from denguecast.ingest.series.series_table import gap_notes, weekly_table
+from denguecast.ingest.series.stations import Stations, daily_values, with_station_keys
 from denguecast.settings import Settings
+from denguecast.text.notes import in_period
+from denguecast.text.sentences import counted, some, text
+from denguecast.time.calendars import MONTHLY, Calendar, best_calendar
 
 LEAD_IN_WEEKS = 208
 ALIAS_HINT = text(" If it is another name for a location, list it in `cases.aliases`.")

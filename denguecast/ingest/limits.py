@@ -5,7 +5,7 @@ from operator import add, sub
 from typing import NamedTuple
 
 from denguecast.errors import InputError
-from denguecast.sentences import text
+from denguecast.text.sentences import text
 
 FILE_BYTES = 200 * 2**20
 UNPACKED_BYTES = 500 * 2**20

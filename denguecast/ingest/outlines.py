@@ -13,8 +13,8 @@ from denguecast.ingest.files.folders import data_files
 from denguecast.ingest.findings import Findings, listed
 from denguecast.ingest.gazetteer import usual_name
 from denguecast.ingest.names import kind_and_name, name_key
-from denguecast.notes import Note
-from denguecast.sentences import some, text
+from denguecast.text.notes import Note
+from denguecast.text.sentences import some, text
 
 
 def with_outlines(dataset: Dataset, path: Path) -> Dataset:

@@ -12,10 +12,10 @@ from denguecast.ingest.files.folders import data_files
 from denguecast.ingest.files.sheets import read_sheets
 from denguecast.ingest.findings import Findings
 from denguecast.ingest.names import name_key, words
-from denguecast.ingest.records.reader import ColumnReader
-from denguecast.ingest.tables.finding import find_tables
-from denguecast.sentences import text
+from denguecast.ingest.rows.column_reader import ColumnReader
+from denguecast.ingest.tables.locating import find_tables
 from denguecast.settings import FileSettings
+from denguecast.text.sentences import text
 
 
 def read_population(

@@ -17,15 +17,15 @@ from denguecast.forecast.paths import Paths
 from denguecast.forecast.pooling import SHARING, fit_members, fit_pool
 from denguecast.forecast.protocol import Forecaster, described
 from denguecast.issuing.tables import forecast_tables
-from denguecast.notes import Note
-from denguecast.periods import Period
 from denguecast.pretraining.weights import read_weights
 from denguecast.quality.judging import RULES_BY_PERIOD
 from denguecast.quality.reasons import doubt_notes
 from denguecast.results import Results, combined
-from denguecast.sentences import counted, some, text
 from denguecast.settings import Settings
-from denguecast.terms import term
+from denguecast.text.notes import Note
+from denguecast.text.sentences import counted, some, text
+from denguecast.text.terms import term
+from denguecast.time.periods import Period
 
 # The record shown in the bulletin is replayed on every run, so it uses fewer origins and paths.
 _RECORD_WEEKS, _RECORD_STEP, _RECORD_PATHS = 156, 4, 200

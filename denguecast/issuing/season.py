@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from denguecast.calendars import MONTHLY, Dates
-from denguecast.counts import to_log
 from denguecast.dataset import Floats, Place
 from denguecast.forecast.paths import QUANTILE_LEVELS, quantiles
-from denguecast.gaps import bridged
+from denguecast.numerics.gaps import bridged
+from denguecast.numerics.log_counts import to_log
+from denguecast.time.calendars import MONTHLY, Dates
 
 # An earlier season is shown if this share of it is known.
 _LEAST_KNOWN = 0.9

@@ -14,10 +14,10 @@ from denguecast.evaluation.tracks import Track
 from denguecast.forecast.paths import QUANTILE_LEVELS, Paths, quantiles
 from denguecast.forecast.projection import Dynamics, hosts_now, invert_paths
 from denguecast.issuing.season import month_totals, season_tables
-from denguecast.periods import WEEK
 from denguecast.planning.scenario import Baseline, what_if
 from denguecast.quality.reasons import believed_table, weeks_without_report
 from denguecast.settings import Settings
+from denguecast.time.periods import WEEK
 
 # Under this many cases a week, growth means nothing: R_eff is 1, and no effect of climate is given.
 _LEAST_CASES = 0.5

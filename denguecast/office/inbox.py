@@ -21,11 +21,11 @@ from denguecast.errors import InputError
 from denguecast.ingest import limits
 from denguecast.ingest.files.folders import DATA_SUFFIXES
 from denguecast.office.settings_file import forget_answers, save_answer, save_shared_answers
-from denguecast.questions import Choice, Question
 from denguecast.request import Request
-from denguecast.sentences import joined, text
 from denguecast.store.disk import remove, replace_files, sync_folder
 from denguecast.store.versions import FORMAT_VERSION, require_readable
+from denguecast.text.questions import Choice, Question
+from denguecast.text.sentences import joined, text
 
 ROLES = ("cases", "climate")
 _HELD, _LEFT_OUT = ".answers.json", ".left_out.json"

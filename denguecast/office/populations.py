@@ -8,9 +8,9 @@ from denguecast.errors import InputError
 from denguecast.ingest.cells.numbers import readings
 from denguecast.office.settings_file import save
 from denguecast.request import Request
-from denguecast.sentences import text
 from denguecast.store.disk import replace_files
 from denguecast.store.tables import stamped_parquet_bytes
+from denguecast.text.sentences import text
 
 _FILE, _FEWEST = "data/population.parquet", 100
 

@@ -11,9 +11,9 @@ from denguecast.errors import InputError
 from denguecast.ingest.files.refusals import unreadable_files
 from denguecast.ingest.inputs import long_enough
 from denguecast.office.inbox import ROLES, Inbox
-from denguecast.questions import Question
 from denguecast.request import Request
-from denguecast.sentences import lines_of, text
+from denguecast.text.questions import Question
+from denguecast.text.sentences import lines_of, text
 
 
 @dataclass(frozen=True)

@@ -14,12 +14,12 @@ from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import InlineTable
 
 from denguecast.errors import InputError
-from denguecast.questions import Choice, Question
 from denguecast.request import SETTINGS_FILE, Request
-from denguecast.sentences import text
 from denguecast.settings import matches, validated
+from denguecast.settings.toml_files import read_toml, toml_text
 from denguecast.store.disk import replace_files
-from denguecast.toml_files import read_toml, toml_text
+from denguecast.text.questions import Choice, Question
+from denguecast.text.sentences import text
 
 # It marks the entries that go when their files do.
 _ANSWERED = "# answered in the app"

@@ -14,9 +14,9 @@ from denguecast.alerts.channel import exceedance
 from denguecast.dataset import Floats
 from denguecast.forecast.paths import quantiles
 from denguecast.forecast.projection import Dynamics
-from denguecast.periods import WEEK, Period
-from denguecast.runge_kutta import State, runge_kutta
+from denguecast.numerics.runge_kutta import State, runge_kutta
 from denguecast.settings import ScenarioSettings, Settings
+from denguecast.time.periods import WEEK, Period
 from denguecast.transmission.sir_uv import SirUv
 
 _RANGE = np.array([0.05, 0.5, 0.95])

@@ -6,14 +6,14 @@ from typing import Self
 
 import numpy as np
 
-from denguecast.counts import to_log
 from denguecast.dataset import Floats
-from denguecast.periods import MONTH, Period
+from denguecast.numerics.log_counts import to_log
 from denguecast.pretraining.inputs import Origins, network_inputs
 from denguecast.pretraining.network import horizons
 from denguecast.pretraining.recipe import PLACES_PER_BATCH, Recipe
 from denguecast.pretraining.simulator.months import by_month
 from denguecast.quality.unsent import credible_cases
+from denguecast.time.periods import MONTH, Period
 
 _PLACES_AT_ONCE = 100  # So few that their series stay in the processor's cache.
 

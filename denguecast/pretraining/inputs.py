@@ -10,11 +10,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from denguecast.counts import to_log
 from denguecast.dataset import Floats
-from denguecast.periods import Period
+from denguecast.numerics.backward_looking import (
+    carried_forward,
+    delayed,
+    fading_mean,
+    in_earlier_years,
+    window_mean,
+)
+from denguecast.numerics.log_counts import to_log
 from denguecast.quality.unsent import credible_cases
-from denguecast.trailing import carried_forward, delayed, fading_mean, in_earlier_years, window_mean
+from denguecast.time.periods import Period
 
 _YEARS = 10
 _LARGEST_INPUT = 5

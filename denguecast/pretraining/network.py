@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from denguecast.dataset import Floats
-from denguecast.periods import Period
+from denguecast.time.periods import Period
 
 # The quantiles that it predicts, and the weeks ahead at which it does. The rest are interpolated.
 LEVELS = np.array([0.02, 0.1, 0.27, 0.5, 0.73, 0.9, 0.98])

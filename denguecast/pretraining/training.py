@@ -8,7 +8,6 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 
-from denguecast.periods import Period
 from denguecast.pretraining.examples import Examples
 from denguecast.pretraining.network import (
     LEVELS,
@@ -19,6 +18,7 @@ from denguecast.pretraining.network import (
     typical_error,
 )
 from denguecast.pretraining.recipe import Recipe
+from denguecast.time.periods import Period
 
 
 def train_member(

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from denguecast.dataset import Floats, Place
-from denguecast.notes import Note, in_period
-from denguecast.periods import WEEK
+from denguecast.quality.definition_changes import check_changes, under_todays_definition
 from denguecast.quality.holidays import is_lebaran, is_year_end
 from denguecast.quality.judging import RULES_BY_PERIOD, judge
 from denguecast.quality.nowcast import completed, learn_delays
-from denguecast.quality.steps import check_changes, under_todays_definition
-from denguecast.sentences import counted, text
 from denguecast.settings import Settings
+from denguecast.text.notes import Note, in_period
+from denguecast.text.sentences import counted, text
+from denguecast.time.periods import WEEK
 
 
 def believed(

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from denguecast.counts import OFFSET
+from denguecast.numerics.log_counts import OFFSET
 
 # How much of an error goes into the level and the trend, and how much of a trend is left a week later.
 _LEVEL_GAIN, _TREND_GAIN, _TREND_KEPT = 0.65, 0.15, 0.85

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from denguecast.calendars import Dates, day_of_year
 from denguecast.dataset import Flags
+from denguecast.time.calendars import Dates, day_of_year
 
 # Idul Fitri comes every twelve lunar months. Counted from one known date, it is right to a day or two.
 _IDUL_FITRI, _LUNAR_YEAR_DAYS = np.datetime64("2024-04-10"), 354.367

@@ -10,8 +10,8 @@ from typing import Literal
 
 import numpy as np
 
-from denguecast.counts import OFFSET
 from denguecast.dataset import Belief, Doubt, Flags, Floats
+from denguecast.numerics.log_counts import OFFSET
 from denguecast.quality.expectation import Expectation
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from denguecast.counts import OFFSET
 from denguecast.dataset import Floats, Place
-from denguecast.gaps import bridged
+from denguecast.numerics.gaps import bridged
+from denguecast.numerics.log_counts import OFFSET
 from denguecast.quality.unsent import credible_cases
 
 # A location's own delays count as much as everyone's once it has this many cases.

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from denguecast.dataset import Place
-from denguecast.notes import Kind, Note, in_period
-from denguecast.quality.steps import lasting_steps
-from denguecast.sentences import Text, text
+from denguecast.quality.definition_changes import lasting_steps
+from denguecast.text.notes import Kind, Note, in_period
+from denguecast.text.sentences import Text, text
 
 # Doubts this recent are warnings, since they bear on the forecast. So are steps within a year.
 _RECENT_WEEKS = 6

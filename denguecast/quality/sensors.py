@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from denguecast.dataset import CLIMATE_VARIABLES, Dataset, Flags, Floats
-from denguecast.ingest.series.weekly import weekly_table
-from denguecast.notes import Note
-from denguecast.periods import Period
-from denguecast.sentences import some, text
+from denguecast.ingest.series.series_table import weekly_table
+from denguecast.numerics.backward_looking import in_earlier_years
 from denguecast.settings import Settings
-from denguecast.terms import term
-from denguecast.trailing import in_earlier_years
+from denguecast.text.notes import Note
+from denguecast.text.sentences import some, text
+from denguecast.text.terms import term
+from denguecast.time.periods import Period
 
 # A run of equal weeks is a fault once the series' own habit of repeating would give it this rarely.
 _STUCK_CHANCE = 2e-4

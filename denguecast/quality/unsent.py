@@ -3,7 +3,7 @@
 import numpy as np
 
 from denguecast.dataset import Floats
-from denguecast.trailing import delayed
+from denguecast.numerics.backward_looking import delayed
 
 
 def credible_cases(cases: Floats) -> Floats:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from denguecast.dataset import Dataset
 from denguecast.ingest.inputs import read_inputs
-from denguecast.notes import Note
-from denguecast.sentences import text
 from denguecast.settings import Settings
+from denguecast.text.notes import Note
+from denguecast.text.sentences import text
 
 FOLDER = Path(__file__).parent
 

@@ -8,14 +8,14 @@ from functools import partial
 from time import time
 
 from denguecast.errors import InputError
-from denguecast.language import Language
-from denguecast.sentences import some, text
 from denguecast.services import chat, webhook
 from denguecast.services.http import ServiceError
 from denguecast.services.outbox import WEBHOOK, Notice, Outbox, opened
 from denguecast.settings import ChatSettings, ScheduleSettings, WebhookSettings
 from denguecast.store.disk import digest
 from denguecast.store.workdir import Workdir
+from denguecast.text.language import Language
+from denguecast.text.sentences import some, text
 
 _LATE_SECONDS = 3600
 _KINDS = {

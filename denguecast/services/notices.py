@@ -3,7 +3,6 @@
 from datetime import UTC, date, datetime
 from typing import Any
 
-from denguecast.sentences import text
 from denguecast.services.chat import service_name
 from denguecast.services.courier import Courier
 from denguecast.services.outbox import WEBHOOK, Kind, Notice, Outbox
@@ -11,6 +10,7 @@ from denguecast.services.webhook import level_changes, webhook_url
 from denguecast.store.disk import digest
 from denguecast.store.history import latest_run
 from denguecast.store.runs import Run, stale
+from denguecast.text.sentences import text
 
 _LONGEST_SUBJECT, _LONGEST_FAILURE = 150, 3000
 

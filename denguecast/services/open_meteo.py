@@ -14,14 +14,14 @@ import pandas as pd
 from denguecast.dataset import CLIMATE_VARIABLES, Dataset, Floats, Place
 from denguecast.ingest.gazetteer import known_positions
 from denguecast.ingest.names import name_key, tidy_name
-from denguecast.ingest.series.weekly import gap_notes, weekly_table
-from denguecast.notes import Note, in_period
-from denguecast.sentences import Text, counted, some, text
+from denguecast.ingest.series.series_table import gap_notes, weekly_table
 from denguecast.services.http import MINUTE, Pace, ServiceError, send
 from denguecast.settings import OpenMeteoSettings, Settings
 from denguecast.store.disk import replace_files
 from denguecast.store.versions import FORMAT_VERSION
-from denguecast.terms import term
+from denguecast.text.notes import Note, in_period
+from denguecast.text.sentences import Text, counted, some, text
+from denguecast.text.terms import term
 
 _DAILY = ("precipitation_sum", "temperature_2m_mean", "relative_humidity_2m_mean")
 _ASKED = (

@@ -10,11 +10,11 @@ from typing import Any, Literal
 
 from filelock import FileLock
 
-from denguecast.sentences import text
 from denguecast.services.http import MINUTE, ServiceError
 from denguecast.store.disk import replace_files
 from denguecast.store.versions import FORMAT_VERSION, require_readable
 from denguecast.store.workdir import Workdir
+from denguecast.text.sentences import text
 
 WEBHOOK = "webhook"
 _FILE = "data/notified.json"

@@ -8,7 +8,7 @@ from pydantic import (
     ConfigDict,
 )
 
-from denguecast.sentences import text
+from denguecast.text.sentences import text
 
 
 class Section(BaseModel):

@@ -10,8 +10,8 @@ from pydantic import (
     field_validator,
 )
 
-from denguecast.sentences import text
 from denguecast.settings.checking import Section, explain
+from denguecast.text.sentences import text
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 

@@ -8,10 +8,10 @@ from pydantic import (
 )
 
 from denguecast.errors import InputError
-from denguecast.sentences import at, joined
 from denguecast.settings.checking import explain
 from denguecast.settings.sections import ReportSettings, Settings, WebhookSettings
-from denguecast.toml_files import check_path, read_toml
+from denguecast.settings.toml_files import check_path, read_toml
+from denguecast.text.sentences import at, joined
 
 
 def load_settings(path: str | Path | None = None) -> Settings:

@@ -13,10 +13,10 @@ from pydantic import (
     model_validator,
 )
 
-from denguecast.periods import Period
-from denguecast.sentences import languages, text
 from denguecast.settings.checking import Section
 from denguecast.settings.files import CaseSettings, ClimateSettings
+from denguecast.text.sentences import languages, text
+from denguecast.time.periods import Period
 
 Level = Literal["normal", "watch", "warning", "alarm"]
 ForecasterName = Literal[

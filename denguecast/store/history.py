@@ -6,12 +6,12 @@ from datetime import date, timedelta
 import pandas as pd
 
 from denguecast.errors import InputError
-from denguecast.notes import Note
-from denguecast.periods import period_of, unnamed
-from denguecast.sentences import text
 from denguecast.store.runs import Run, open_run
 from denguecast.store.versions import NewerFormatError
 from denguecast.store.workdir import Workdir
+from denguecast.text.notes import Note
+from denguecast.text.sentences import text
+from denguecast.time.periods import period_of, unnamed
 
 _SNAPSHOTS, _ISSUED_WEEKS, _SETTLED_WEEKS = 26, 116, 12
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from denguecast.errors import InputError
-from denguecast.sentences import some, text
 from denguecast.store.disk import remove, sync_folder, write_synced
 from denguecast.store.history import latest_run
 from denguecast.store.runs import Run, open_run
 from denguecast.store.versions import NewerFormatError
 from denguecast.store.workdir import Workdir
+from denguecast.text.sentences import some, text
 
 RECORD_FILES = ("run.json", "weekly.parquet", "issued.parquet", "issued_alerts.parquet", "status.parquet")
 

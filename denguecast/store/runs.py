@@ -13,13 +13,13 @@ import pandas as pd
 
 from denguecast.dataset import Dataset
 from denguecast.errors import InputError
-from denguecast.language import Language
-from denguecast.notes import Note, in_period, merged
-from denguecast.periods import PERIODS, Period
-from denguecast.sentences import Text, counted, text
 from denguecast.settings import ReportingSettings, Settings
 from denguecast.store.tables import read_table
 from denguecast.store.versions import FORMAT_VERSION, require_readable
+from denguecast.text.language import Language
+from denguecast.text.notes import Note, in_period, merged
+from denguecast.text.sentences import Text, counted, text
+from denguecast.time.periods import PERIODS, Period
 
 _PACKAGES = (
     "denguecast",

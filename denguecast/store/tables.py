@@ -10,11 +10,11 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from denguecast.errors import InputError
-from denguecast.periods import WEEK, Period
 from denguecast.results import Results
-from denguecast.sentences import text
 from denguecast.store.schemas import SCHEMAS
 from denguecast.store.versions import FORMAT_VERSION, require_readable
+from denguecast.text.sentences import text
+from denguecast.time.periods import WEEK, Period
 
 _SLICE_ROWS = 250_000
 _OF_MEASURES = {

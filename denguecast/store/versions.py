@@ -1,7 +1,7 @@
 """The format version that is stamped on every table, model and run."""
 
 from denguecast.errors import InputError
-from denguecast.sentences import text
+from denguecast.text.sentences import text
 
 FORMAT_VERSION = 1
 # Version 1 of a model has its support vectors in the estimator; version 2 has them beside it, unscaled.

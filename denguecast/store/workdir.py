@@ -11,8 +11,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from denguecast.errors import InputError
-from denguecast.sentences import text
 from denguecast.store.disk import remove, replace_files, sync_folder, write_synced
+from denguecast.text.sentences import text
 
 FAILURE_FILE = "LAST-RUN-FAILED.txt"
 # It names the newest run while `latest` cannot be replaced.

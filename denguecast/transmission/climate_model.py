@@ -11,10 +11,10 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVR
 
-from denguecast.calendars import week_of_year
 from denguecast.dataset import CLIMATE_VARIABLES, Floats, Place
-from denguecast.gaps import bridged, seasonal_mean, short_gaps
+from denguecast.numerics.gaps import bridged, seasonal_mean, short_gaps
 from denguecast.settings import Settings, SmoothingSettings, SvrSettings
+from denguecast.time.calendars import week_of_year
 from denguecast.transmission.months import by_month, in_weeks
 from denguecast.transmission.smoothing import smooth
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from denguecast.dataset import Flags, Floats, Place
-from denguecast.gaps import bridged, short_gaps
-from denguecast.notes import Note
-from denguecast.sentences import Text, counted, text
+from denguecast.numerics.gaps import bridged, short_gaps
 from denguecast.settings import Settings
+from denguecast.text.notes import Note
+from denguecast.text.sentences import Text, counted, text
 from denguecast.transmission.inversion import Inversion, invert
 from denguecast.transmission.months import in_weeks
 from denguecast.transmission.smoothing import smooth

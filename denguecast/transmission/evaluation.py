@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from denguecast.calendars import week_of_year
 from denguecast.dataset import CLIMATE_VARIABLES, Floats
-from denguecast.gaps import seasonal_mean
-from denguecast.notes import Note
+from denguecast.numerics.gaps import seasonal_mean
 from denguecast.results import Results
-from denguecast.sentences import some, text
 from denguecast.settings import Settings
-from denguecast.terms import term
+from denguecast.text.notes import Note
+from denguecast.text.sentences import some, text
+from denguecast.text.terms import term
+from denguecast.time.calendars import week_of_year
 from denguecast.transmission.inversion import invert
 from denguecast.transmission.learning import Learned
 from denguecast.transmission.sir_uv import COMPARTMENTS, simulate

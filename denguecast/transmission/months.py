@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import PchipInterpolator
 
-from denguecast.calendars import MONTHLY, Calendar, as_days
 from denguecast.dataset import Floats, Place
-from denguecast.gaps import bridged
-from denguecast.notes import Note, in_period
-from denguecast.periods import WEEK
+from denguecast.numerics.gaps import bridged
 from denguecast.results import Results
-from denguecast.sentences import text
+from denguecast.text.notes import Note, in_period
+from denguecast.text.sentences import text
+from denguecast.time.calendars import MONTHLY, Calendar, as_days
+from denguecast.time.periods import WEEK
 
 _WEEKS = Calendar(6)
 _TOTALS = ("cases_smoothed",)

@@ -18,7 +18,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from denguecast.dataset import Floats
-from denguecast.runge_kutta import State, Value, runge_kutta
+from denguecast.numerics.runge_kutta import State, Value, runge_kutta
 from denguecast.settings import TransmissionSettings
 
 System = Literal["reduced", "full"]

@@ -9,9 +9,9 @@ import pyarrow as pa
 from fastapi import APIRouter, HTTPException, Query, Response
 
 from denguecast.ingest.names import name_key
-from denguecast.sentences import text
 from denguecast.store.housekeeping import published_runs
 from denguecast.store.schemas import SCHEMAS
+from denguecast.text.sentences import text
 from flows.app.site import Published, Visit, Visiting
 
 router = APIRouter(prefix="/api")

@@ -14,8 +14,8 @@ from starlette.requests import ClientDisconnect
 from denguecast.errors import InputError
 from denguecast.office.inbox import TooLargeError
 from denguecast.request import Request
-from denguecast.sentences import Text, text
 from denguecast.settings import load_section
+from denguecast.text.sentences import Text, text
 from flows.app import api, bulletins, files, forms
 from flows.app.guards import SESSION_COOKIE, SESSION_SECONDS, Access, Form, Guard, is_loopback
 from flows.app.password import GUESS_SECONDS, Password, TooManyGuessesError

@@ -9,20 +9,20 @@ from functools import lru_cache
 import pandas as pd
 from fastapi import APIRouter, HTTPException, Response
 
-from denguecast.language import Language
-from denguecast.periods import unnamed
-from denguecast.report.charts import record_chart
-from denguecast.report.overview import Overview, overview
-from denguecast.report.record import issued_forecasts
+from denguecast.outputs.charts.svg import record_chart
 from denguecast.request import Request
 from denguecast.sample import REPLAYED_DAY
-from denguecast.sentences import text
 from denguecast.services.notices import tell_of_withdrawal
 from denguecast.settings import validated
 from denguecast.store.history import reported_counts
 from denguecast.store.housekeeping import published_runs, withdraw
 from denguecast.store.runs import Run, open_run, stale
 from denguecast.store.workdir import FAILURE_FILE, Workdir
+from denguecast.text.language import Language
+from denguecast.text.sentences import text
+from denguecast.time.periods import unnamed
+from denguecast.view.overview import Overview, overview
+from denguecast.view.track_record import issued_forecasts
 from flows.app.guards import Form
 from flows.app.site import Published, Visit, Visiting, go_to
 

@@ -9,16 +9,16 @@ from fastapi.concurrency import run_in_threadpool
 
 from denguecast.dataset import CLIMATE_VARIABLES, Dataset, Reading
 from denguecast.errors import InputError
-from denguecast.language import Language
-from denguecast.notes import merged
 from denguecast.office.inbox import ROLES, Arrival
 from denguecast.office.review import review
-from denguecast.periods import unnamed
-from denguecast.questions import Choice, Question
-from denguecast.report.charts import series_chart
-from denguecast.sentences import some, text
+from denguecast.outputs.charts.svg import series_chart
 from denguecast.store.disk import digest
-from denguecast.terms import term
+from denguecast.text.language import Language
+from denguecast.text.notes import merged
+from denguecast.text.questions import Choice, Question
+from denguecast.text.sentences import some, text
+from denguecast.text.terms import term
+from denguecast.time.periods import unnamed
 from flows.app.guards import Form
 from flows.app.site import Visit, Visiting, go_to
 from flows.app.uploading import receive

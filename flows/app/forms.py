@@ -7,17 +7,17 @@ from fastapi import APIRouter, Response
 from denguecast.alerts.levels import LEVELS
 from denguecast.errors import InputError
 from denguecast.ingest.cells.numbers import readings
-from denguecast.language import Language
 from denguecast.office.populations import save_populations
 from denguecast.office.review import review
 from denguecast.office.settings_file import save
-from denguecast.report.actions import actions
-from denguecast.report.levels import level_name
-from denguecast.report.what_if import what_if_caveat, what_if_words
-from denguecast.sentences import joined, languages, text
 from denguecast.services.chat import service_name, service_of
 from denguecast.settings import OpenMeteoSettings
 from denguecast.store.disk import digest
+from denguecast.text.language import Language
+from denguecast.text.sentences import joined, languages, text
+from denguecast.view.actions import actions
+from denguecast.view.levels import level_name
+from denguecast.view.what_if import what_if_caveat, what_if_words
 from flows.app.guards import Form
 from flows.app.site import Visit, Visiting, go_to
 

@@ -17,7 +17,7 @@ from fastapi.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.datastructures import FormData, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from denguecast.sentences import text
+from denguecast.text.sentences import text
 from flows.app.password import GUESS_SECONDS, Password, TooManyGuessesError
 
 SESSION_COOKIE, SESSION_SECONDS = "denguecast_session", 12 * 3600

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from denguecast.errors import InputError
-from denguecast.sentences import text
 from denguecast.store.disk import replace_files
 from denguecast.store.versions import FORMAT_VERSION, require_readable
+from denguecast.text.sentences import text
 
 FILE = ".app/password.json"
 LEAST_LENGTH, MOST_GUESSES, MOST_GUESSES_IN_ALL, GUESS_SECONDS = 10, 5, 50, 300

@@ -9,19 +9,19 @@ import fastapi
 import jinja2
 from fastapi.responses import HTMLResponse, RedirectResponse
 
-from denguecast.language import Language
 from denguecast.office.inbox import Inbox
 from denguecast.request import Request
-from denguecast.sentences import languages, text
 from denguecast.settings import load_language
 from denguecast.store.runs import Run, open_run
 from denguecast.store.workdir import Workdir
+from denguecast.text.language import Language
+from denguecast.text.sentences import languages, text
 from flows.app.runner import Runner
 
 LANGUAGE_COOKIE = "denguecast_language"
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.ChoiceLoader(
-        [jinja2.PackageLoader("flows.app"), jinja2.PackageLoader("denguecast.report")]
+        [jinja2.PackageLoader("flows.app"), jinja2.PackageLoader("denguecast.outputs.page")]
     ),
     autoescape=True,
     undefined=jinja2.StrictUndefined,

@@ -8,7 +8,7 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
 from denguecast.office.inbox import ROLES, Arrival
-from denguecast.sentences import text
+from denguecast.text.sentences import text
 
 _MOST_SMALL_BYTES = 4096  # Of a part's headers, and of a field that is no file.
 

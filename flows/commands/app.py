@@ -13,7 +13,7 @@ import uvicorn
 
 from denguecast.errors import InputError
 from denguecast.request import Request
-from denguecast.sentences import text
+from denguecast.text.sentences import text
 from flows.app.password import set_password
 from flows.terminal import said, say
 

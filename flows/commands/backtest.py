@@ -4,9 +4,9 @@ from datetime import date
 from pathlib import Path
 
 from denguecast.errors import InputError
-from denguecast.periods import unnamed
 from denguecast.request import Request
-from denguecast.sentences import text
+from denguecast.text.sentences import text
+from denguecast.time.periods import unnamed
 from flows.server import prefect_server
 from flows.terminal import progress, say, say_caveats, show_table
 
@@ -22,7 +22,7 @@ def backtest(
     with progress() as steps, prefect_server() as wait_for_server:
         from denguecast.evaluation.backtest import check_start
         from denguecast.forecast.forecasters import check_period, with_reference
-        from denguecast.report.backtest_report import summaries
+        from denguecast.outputs.page.backtest import summaries
         from denguecast.store.runs import open_run
         from tasks.reading import read_ahead
 

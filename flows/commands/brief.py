@@ -5,15 +5,15 @@ from pathlib import Path
 from denguecast.errors import InputError
 from denguecast.ingest.gazetteer import usual_name
 from denguecast.ingest.outlines import read_outlines
-from denguecast.language import Language
-from denguecast.periods import unnamed
-from denguecast.report.brief import brief_files, parent_briefs
-from denguecast.report.overview import overview
+from denguecast.outputs.brief.layout import brief_files, parent_briefs
 from denguecast.request import Request
-from denguecast.sentences import some, text
 from denguecast.settings import validated
 from denguecast.store.disk import replace_files
 from denguecast.store.runs import open_run
+from denguecast.text.language import Language
+from denguecast.text.sentences import some, text
+from denguecast.time.periods import unnamed
+from denguecast.view.overview import overview
 from flows.terminal import say
 
 

@@ -6,15 +6,15 @@ from pathlib import Path
 from denguecast.dataset import CLIMATE_VARIABLES, Reading
 from denguecast.errors import InputError
 from denguecast.ingest.inputs import ALIAS_HINT
-from denguecast.notes import merged
-from denguecast.periods import unnamed
 from denguecast.quality.believing import believed
 from denguecast.quality.reasons import doubt_notes
 from denguecast.request import Request
-from denguecast.sentences import Text, at, some, text
 from denguecast.store.disk import replace_files
 from denguecast.store.tables import parquet_bytes
-from denguecast.terms import term
+from denguecast.text.notes import merged
+from denguecast.text.sentences import Text, at, some, text
+from denguecast.text.terms import term
+from denguecast.time.periods import unnamed
 from flows.terminal import say, show_table
 
 

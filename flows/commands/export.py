@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 from denguecast.errors import InputError
-from denguecast.exchange.hub import exported_forecasts, model_output
+from denguecast.exchange.hubverse.foreign_hub import Choices, submission
+from denguecast.exchange.hubverse.model_output import exported_forecasts, model_output
 from denguecast.exchange.hubverse.offer import Offer
-from denguecast.exchange.hubverse.other import Choices, submission
-from denguecast.exchange.hubverse.own import own_hub
+from denguecast.exchange.hubverse.own_hub import own_hub
 from denguecast.exchange.hubverse.ownership import MARK, TASKS, is_ours
 from denguecast.store.disk import replace_files
 from denguecast.store.runs import open_run

@@ -58,7 +58,7 @@ def _deliver(
 ) -> bool:
     """Write the files and the JSON that were asked for. True if the terminal is still to be filled."""
     if arguments.out:
-        from denguecast.report import model_figures
+        from denguecast.outputs.charts import model_figures
         from denguecast.store.disk import replace_files
         from denguecast.store.tables import stamped_parquet_bytes
 

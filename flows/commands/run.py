@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import asdict
 from datetime import UTC, datetime
 
-from denguecast.language import Language
-from denguecast.periods import unnamed
-from denguecast.report.levels import level_word
-from denguecast.report.overview import Overview, overview
-from denguecast.report.scores import protocol_meanings, score_headings, score_rows
 from denguecast.request import Request
-from denguecast.sentences import text
 from denguecast.store.runs import Run, open_run
+from denguecast.text.language import Language
+from denguecast.text.sentences import text
+from denguecast.time.periods import unnamed
+from denguecast.view.fit_scores import protocol_meanings, score_headings, score_rows
+from denguecast.view.levels import level_word
+from denguecast.view.overview import Overview, overview
 from flows.terminal import console, progress, say, say_caveats, say_waiting, show_table
 
 _SHOWN = 8

@@ -7,13 +7,13 @@ import pandas as pd
 
 from denguecast.api import run_scenario
 from denguecast.errors import InputError
-from denguecast.language import Language
-from denguecast.report.what_if import plan_words, span, what_if_caveat, what_if_words
 from denguecast.request import Request
-from denguecast.sentences import some, text
 from denguecast.store.disk import replace_files
 from denguecast.store.runs import open_run
 from denguecast.store.tables import parquet_bytes
+from denguecast.text.language import Language
+from denguecast.text.sentences import some, text
+from denguecast.view.what_if import plan_words, span, what_if_caveat, what_if_words
 from flows.terminal import console, say, show_table
 
 _SHOWN = 10

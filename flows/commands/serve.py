@@ -11,9 +11,9 @@ from zoneinfo import ZoneInfo
 
 from denguecast.errors import InputError
 from denguecast.request import Request
-from denguecast.sentences import text
 from denguecast.settings import ScheduleSettings
 from denguecast.store.schedule import missed_run
+from denguecast.text.sentences import text
 from flows.commands.app import web_app
 from flows.server import CREDENTIAL_FILE, ServerError, prefect_server
 from flows.terminal import progress, say

@@ -2,9 +2,9 @@
 
 from denguecast.errors import InputError
 from denguecast.request import Request
-from denguecast.sentences import counted, text
 from denguecast.services.notices import tell_of_withdrawal
 from denguecast.store import housekeeping
+from denguecast.text.sentences import counted, text
 from flows.terminal import say, say_waiting
 
 

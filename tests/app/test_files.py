@@ -10,8 +10,8 @@ from denguecast import load_settings
 from denguecast.ingest import limits
 from denguecast.office.inbox import Names, file_name
 from denguecast.office.settings_file import forget_answers, save, save_answer, save_shared_answers
-from denguecast.questions import Choice, Question
 from denguecast.request import Request
+from denguecast.text.questions import Choice, Question
 from tests.conftest import eventually
 from tests.ingest import made_files as made
 from tests.simulated import weekly_frame, write

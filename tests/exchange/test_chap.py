@@ -8,8 +8,8 @@ import yaml
 
 from denguecast import Settings, make_forecast, read_inputs
 from denguecast.exchange.chap import Options
-from denguecast.exchange.chap_tables import read_history
-from denguecast.periods import WEEK
+from denguecast.exchange.chap.tables import read_history
+from denguecast.time.periods import WEEK
 from tests.simulated import weekly_frame
 
 ROOT = Path(__file__).parents[2]

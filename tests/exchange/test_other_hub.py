@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from denguecast.exchange.hubverse import matching
 from denguecast.exchange.hubverse.tasks import Round
-from denguecast.periods import WEEK
+from denguecast.time.periods import WEEK
 from tests.exchange.hub_rules import checked_rows
 
 NEWEST = date(2020, 4, 25)

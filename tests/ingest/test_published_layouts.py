@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from denguecast import InputError, Settings, load_settings, read_inputs
-from denguecast.periods import unnamed
+from denguecast.time.periods import unnamed
 from tests.simulated import said
 
 EXPECTED = Path(__file__).parents[3] / "shared/data/awkward/layouts/expected.json"

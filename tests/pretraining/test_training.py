@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from denguecast import InputError, get_forecaster, run_backtest
-from denguecast.periods import MONTH, WEEK
 from denguecast.pretraining.examples import simulated_examples
 from denguecast.pretraining.recipe import RECIPES, Recipe
 from denguecast.pretraining.weights import read_weights, shipped_file
+from denguecast.time.periods import MONTH, WEEK
 from tests.simulated import weekly_frame
 
 

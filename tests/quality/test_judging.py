@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from denguecast.quality.definition_changes import lasting_steps
 from denguecast.quality.holidays import is_lebaran, is_year_end
 from denguecast.quality.judging import judge
-from denguecast.quality.steps import lasting_steps
 
 USUAL = np.random.default_rng(0).poisson(200, 60).astype(float)
 NAN = np.nan

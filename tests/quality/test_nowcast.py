@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from denguecast import Settings, get_forecaster, make_forecast, read_inputs
-from denguecast.forecast.waiting import fit_alone
+from denguecast.forecast.doubted_origins import fit_alone
 from denguecast.quality.believing import believed
 from denguecast.quality.nowcast import learn_delays
 from denguecast.store.history import cases_of

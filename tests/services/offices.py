@@ -6,11 +6,11 @@ import pandas as pd
 from PIL import Image
 
 from denguecast import open_run
-from denguecast.language import Language
 from denguecast.services.courier import Courier
 from denguecast.settings import ChatSettings, ScheduleSettings, WebhookSettings
 from denguecast.store.tables import stamped_parquet_bytes
 from denguecast.store.workdir import Workdir
+from denguecast.text.language import Language
 
 
 def courier_of(folder, webhook=None, chats=(), attempts=1):

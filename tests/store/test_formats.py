@@ -18,7 +18,7 @@ from denguecast import (
     read_inputs,
     run_scenario,
 )
-from denguecast.exchange.hub import exported_forecasts, model_output
+from denguecast.exchange.hubverse.model_output import exported_forecasts, model_output
 from denguecast.store import models, tables
 from denguecast.store.disk import replace_files
 from denguecast.store.history import read_history

@@ -12,9 +12,9 @@ from denguecast.errors import InputError
 from denguecast.exchange.hubverse.tasks import Round, Target, Task
 from denguecast.ingest.gazetteer import usual_name
 from denguecast.ingest.names import kind_and_name, name_key, words
-from denguecast.periods import MONTH, WEEK, Period
-from denguecast.sentences import some
 from denguecast.store.tables import inert
+from denguecast.text.sentences import some
+from denguecast.time.periods import MONTH, WEEK, Period
 
 END_DATES = ("target_end_date", "target_date")
 _NO_COUNT = re.compile(r"\b(rates?|per|proportion|prop|percent\w*|log|cum|cumulative)\b")

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from denguecast.calendars import MONTHLY, SIX_DAYS, as_days, best_calendar
-from denguecast.periods import MONTH
 from denguecast.store.schemas import SCHEMAS
+from denguecast.time.calendars import MONTHLY, SIX_DAYS, as_days, best_calendar
+from denguecast.time.periods import MONTH
 
 
 def monthly_quantiles(totals: pd.DataFrame, weekly: pd.DataFrame) -> pd.DataFrame:

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from denguecast.exchange.hubverse.month_totals import monthly_quantiles, whole_months
-from denguecast.periods import MONTH, Period
 from denguecast.store.history import reported_counts
 from denguecast.store.runs import Run
 from denguecast.store.schemas import SCHEMAS
+from denguecast.time.periods import MONTH, Period
 
 SAMPLES = 100
 

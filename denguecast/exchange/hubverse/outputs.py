@@ -7,7 +7,7 @@ from denguecast.exchange.hubverse.matching import Misfit
 from denguecast.exchange.hubverse.offer import SAMPLES, some_paths
 from denguecast.exchange.hubverse.tasks import OutputType, SampleRules
 from denguecast.forecast.paths import QUANTILE_LEVELS, quantiles
-from denguecast.sentences import some
+from denguecast.text.sentences import some
 
 _KNOWN = ("quantile", "median", "mean", "sample")
 _TASK = ["location", "target_end_date"]

@@ -11,8 +11,8 @@ from denguecast.forecast.forecasters.seasonal import Seasonal
 from denguecast.forecast.forecasters.sir_uv import Blend
 from denguecast.forecast.forecasters.study_svr import StudySvr
 from denguecast.forecast.protocol import Forecaster
-from denguecast.periods import WEEK, Period
-from denguecast.sentences import text
+from denguecast.text.sentences import text
+from denguecast.time.periods import WEEK, Period
 
 _ALL: list[Forecaster] = [
     Blend(),

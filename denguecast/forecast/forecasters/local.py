@@ -8,12 +8,12 @@ import pandas as pd
 from scipy.linalg import cho_factor, cho_solve
 from scipy.signal import savgol_filter
 
-from denguecast.counts import to_log
 from denguecast.dataset import Floats, Place
 from denguecast.forecast.features import Features, features, log_level
-from denguecast.forecast.point import PointForecaster
+from denguecast.forecast.point_forecaster import PointForecaster
+from denguecast.numerics.backward_looking import fading_mean, once_known, outcomes, window_mean
+from denguecast.numerics.log_counts import to_log
 from denguecast.settings import Settings
-from denguecast.trailing import fading_mean, once_known, outcomes, window_mean
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from denguecast.counts import to_log
 from denguecast.dataset import Place
 from denguecast.forecast.features import log_level
 from denguecast.forecast.sampling import PathShape, Sampler
 from denguecast.forecast.uncertainty import PastErrors
+from denguecast.numerics.backward_looking import in_earlier_years, window_mean
+from denguecast.numerics.log_counts import to_log
 from denguecast.settings import Settings
-from denguecast.trailing import in_earlier_years, window_mean
 
 
 @dataclass(frozen=True)

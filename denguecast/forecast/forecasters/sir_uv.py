@@ -9,9 +9,9 @@ from denguecast.forecast.forecasters.local import Local
 from denguecast.forecast.forecasters.pretrained import Pretrained
 from denguecast.forecast.sampling import Sampler
 from denguecast.forecast.uncertainty import observed_logs
-from denguecast.periods import WEEK
+from denguecast.numerics.backward_looking import fading_sum, once_known
 from denguecast.settings import Settings
-from denguecast.trailing import fading_sum, once_known
+from denguecast.time.periods import WEEK
 
 
 @dataclass(frozen=True)

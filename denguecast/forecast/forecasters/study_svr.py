@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from denguecast.counts import from_log, to_log
 from denguecast.dataset import MIN_WEEKS, Floats, Place
 from denguecast.forecast.features import log_level
-from denguecast.forecast.point import PointForecaster
+from denguecast.forecast.point_forecaster import PointForecaster
 from denguecast.forecast.projection import hosts_now
+from denguecast.numerics.log_counts import from_log, to_log
 from denguecast.settings import Settings
 from denguecast.transmission.climate_model import ClimateModel, climate_features, train
 from denguecast.transmission.curve import infer_curve

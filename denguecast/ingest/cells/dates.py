@@ -9,7 +9,7 @@ from epiweeks import Year
 
 from denguecast.ingest.cells.numbers import whole_number
 from denguecast.ingest.files.sheets import Cell
-from denguecast.sentences import text
+from denguecast.text.sentences import text
 
 _MONTH_NAMES = [
     "january januari jan enero ene janeiro",

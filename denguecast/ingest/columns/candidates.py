@@ -7,9 +7,9 @@ from denguecast.dataset import CLIMATE_VARIABLES
 from denguecast.ingest.cells.headings import CLEAR_LEAD, DENGUE, LEAST_POINTS, Heading
 from denguecast.ingest.columns import values
 from denguecast.ingest.tables.table import Table
-from denguecast.questions import Choice
-from denguecast.sentences import some, text
 from denguecast.settings import FileSettings
+from denguecast.text.questions import Choice
+from denguecast.text.sentences import some, text
 
 GENERAL_POINTS = 24  # Those of a bare `jumlah`.
 # A wrong choice for these changes the figures, so a close one is asked about.

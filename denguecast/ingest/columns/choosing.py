@@ -7,11 +7,11 @@ from denguecast.ingest.cells.numbers import is_blank, readings
 from denguecast.ingest.columns import values
 from denguecast.ingest.columns.areas import choose_areas, choose_parent
 from denguecast.ingest.columns.candidates import candidates, take
-from denguecast.ingest.columns.counts import choose_cases
+from denguecast.ingest.columns.case_column import choose_cases
 from denguecast.ingest.columns.sources import source_of
 from denguecast.ingest.tables.table import TIME_PARTS, TIME_ROLES, Table
-from denguecast.sentences import some, text
 from denguecast.settings import FileSettings
+from denguecast.text.sentences import some, text
 
 _STATIONS = ("station", "station_name", "latitude", "longitude")
 _ORDER = {

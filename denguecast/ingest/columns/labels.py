@@ -8,10 +8,10 @@ from denguecast.ingest.columns.sources import source_of
 from denguecast.ingest.findings import Findings
 from denguecast.ingest.names import is_total, name_key, tidy_name, words
 from denguecast.ingest.tables.table import TIME_PARTS, NoRowsError, Table
-from denguecast.notes import Kind
-from denguecast.questions import Choice
-from denguecast.sentences import at, counted, some, text
 from denguecast.settings import FileSettings
+from denguecast.text.notes import Kind
+from denguecast.text.questions import Choice
+from denguecast.text.sentences import at, counted, some, text
 
 _ICD_10 = re.compile(r"(?i)\ba ?9[017]")
 _DENIED = re.compile(r"(?i)\b(non|not|no|bukan|n[aã]o)[ -]+(dengue|dbd|dhf|demam)")

@@ -11,8 +11,8 @@ from denguecast.errors import InputError, asking
 from denguecast.ingest import limits
 from denguecast.ingest.files.folders import DataFile
 from denguecast.ingest.findings import Findings, question
-from denguecast.sentences import text
 from denguecast.settings import FileSettings
+from denguecast.text.sentences import text
 
 # UTF-8 with a stray byte, or another script's code page: as cp1252 either would garble names.
 _NOT_WESTERN = re.compile(rb"[\xc2\xc3][\x80-\xbf]|[\x80-\xff]{4}")

@@ -16,7 +16,7 @@ from denguecast.ingest import limits
 from denguecast.ingest.files.refusals import explained, unreadable
 from denguecast.ingest.files.zips import unpacked
 from denguecast.ingest.findings import Findings
-from denguecast.sentences import some, text
+from denguecast.text.sentences import some, text
 
 P = TypeVar("P", bound=PurePath)
 ZIP = b"PK\x03\x04"

@@ -10,7 +10,7 @@ import pyarrow as pa
 from python_calamine import CalamineError, PasswordError
 
 from denguecast.errors import InputError
-from denguecast.sentences import Text, text
+from denguecast.text.sentences import Text, text
 
 WORD, SLIDES = text("a Word or other text document"), text("a presentation")
 OTHER_DOCUMENT = text("a document of another program")

@@ -16,8 +16,8 @@ from denguecast.ingest.files.folders import ZIP, DataFile
 from denguecast.ingest.files.refusals import KINDS_BY_START, LockedError, OtherKindError, explained
 from denguecast.ingest.files.sizes import parquet, xls, xlsx, zipped
 from denguecast.ingest.findings import Findings
-from denguecast.sentences import text
 from denguecast.settings import FileSettings
+from denguecast.text.sentences import text
 
 Cell = Any
 Row = list[Cell]

@@ -8,9 +8,9 @@ import pandas as pd
 
 from denguecast.ingest.findings import Findings
 from denguecast.ingest.names import kind_and_name, name_key
-from denguecast.questions import Choice, Question
-from denguecast.sentences import some, text
 from denguecast.settings import CaseSettings
+from denguecast.text.questions import Choice, Question
+from denguecast.text.sentences import some, text
 
 _ALIKE = 0.88  # `Jakarta Barat` and `Jakarta Pusat` are 0.75 alike.
 # In a list of patients, a namesake needs so many of them, or this share. Fewer are slips.

@@ -4,7 +4,7 @@ from denguecast.ingest.cells.dates import date_readings
 from denguecast.ingest.cells.months import month_label
 from denguecast.ingest.cells.numbers import is_blank, readings
 from denguecast.ingest.files.sheets import Cell, Row, Sheet
-from denguecast.ingest.tables.finding import fill_rows, names_a_week
+from denguecast.ingest.tables.locating import fill_rows, names_a_week
 from denguecast.ingest.tables.table import Table
 
 _SEARCHED_ROWS = 80

@@ -10,9 +10,9 @@ from denguecast.ingest.cells.headings import Heading, heading_of, role_of, spell
 from denguecast.ingest.cells.numbers import is_blank, readings
 from denguecast.ingest.files.sheets import Cell, Row, Sheet
 from denguecast.ingest.names import tidy_name, words
-from denguecast.questions import Choice, Question
-from denguecast.sentences import at, joined, text
-from denguecast.terms import term
+from denguecast.text.questions import Choice, Question
+from denguecast.text.sentences import at, joined, text
+from denguecast.text.terms import term
 
 TIME_ROLES = {"date", "week_end", "week", "month", "day_of_year"}
 TIME_PARTS = ("day_of_year", "week_end", "date", "year", "week", "month", "day", "hour")

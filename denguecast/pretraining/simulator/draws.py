@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from denguecast.dataset import Flags, Floats
-from denguecast.periods import WEEKS_PER_YEAR
+from denguecast.time.periods import WEEKS_PER_YEAR
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from denguecast.calendars import MONTHLY
 from denguecast.dataset import Floats
 from denguecast.pretraining.simulator.draws import Draws, Range
+from denguecast.time.calendars import MONTHLY
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from denguecast.dataset import Floats
-from denguecast.periods import WEEKS_PER_YEAR
 from denguecast.pretraining.simulator.draws import Draws, Range, lagged
 from denguecast.pretraining.simulator.weather import Weather
+from denguecast.time.periods import WEEKS_PER_YEAR
 
 
 @dataclass(frozen=True)

@@ -19,11 +19,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from denguecast.dataset import Floats
-from denguecast.periods import WEEKS_PER_YEAR
+from denguecast.numerics.runge_kutta import State, Value, runge_kutta
 from denguecast.pretraining.simulator.draws import Draws, Range, lagged
 from denguecast.pretraining.simulator.weather import Weather
-from denguecast.runge_kutta import State, Value, runge_kutta
 from denguecast.settings import TransmissionSettings
+from denguecast.time.periods import WEEKS_PER_YEAR
 
 _STUDY = TransmissionSettings()
 _STEPS_PER_WEEK = 2

@@ -13,10 +13,10 @@ from zipfile import BadZipFile
 import numpy as np
 
 from denguecast.errors import InputError
-from denguecast.periods import MONTH, Period
 from denguecast.pretraining.network import Layers, Network
 from denguecast.pretraining.recipe import Recipe
 from denguecast.pretraining.simulator.months import MONTH_RANGES
+from denguecast.time.periods import MONTH, Period
 
 # Weights suit one set of inputs and one shape of network. A change to either is a new version.
 WEIGHTS_VERSION = 1

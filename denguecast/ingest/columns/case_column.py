@@ -1,0 +1,140 @@
+"""Which column counts the dengue cases."""
+
+from denguecast.ingest.cells.headings import DENGUE
+from denguecast.ingest.cells.numbers import is_blank
+from denguecast.ingest.columns import values
+from denguecast.ingest.columns.candidates import GENERAL_POINTS, Candidate, take
+from denguecast.ingest.tables.table import Table, headed_by_years
+from denguecast.settings import FileSettings
+from denguecast.text.questions import Choice
+from denguecast.text.sentences import some, text
+
+_DENGUE_POINTS = 45  # Those of `DBD`.
+
+
+def choose_cases(table: Table, found: list[Candidate], settings: FileSettings) -> None:
+    years = (
+        headed_by_years(table.header) if "year" not in table.columns and "date" not in table.columns else {}
+    )
+    found = [each for each in found if each.column not in years and _is_count(table, each)]
+    if len(found) > 1:
+        wanted = bool(getattr(settings, "cumulative", None))
+        found = [each for each in found if values.is_running(table, each.column) == wanted] or found
+        found = [each for each in found if values.is_whole(table, each.column)] or found
+    if not found:
+        return
+    best, plain = found[0], [each.column for each in found if each.heading.is_plain]
+    for total in (each for each in found if each.heading.is_plain):
+        if (best.points < _DENGUE_POINTS or total.points > GENERAL_POINTS) and best.column in (
+            parts := values.parts_of(table, total.column, plain)
+        ):
+            take(table, "cases", [total], settings)
+            table.rivals |= {
+                each.column: "cases" for each in found if each.column not in (total.column, *parts)
+            }
+            return
+    if sexes := _sexes(found):
+        table.columns["cases"], table.several["cases"] = sexes[0], sexes
+        return
+    diseases = [
+        c for c in table.free_columns if table.headings[c].says("other_disease") and table.has_figures(c)
+    ]
+    if diseases:
+        found = [each for each in found if each.heading.says(*DENGUE)] + [
+            each for each in found if not each.heading.says(*DENGUE) and not _may_total(table, each, diseases)
+        ]
+        found.sort(key=lambda each: -each.points)
+    take(table, "cases", found or [best], settings)
+    if "cases" not in table.doubts and (others := _totalled(table, found[0] if found else best, diseases)):
+        _doubt_total(table, others, settings)
+
+
+def _is_count(table: Table, each: Candidate) -> bool:
+    """In a list of patients, a number may be a row's or a yes."""
+    if each.heading.says("number") and values.is_running(table, each.column):
+        return (
+            not (values.figures(table, each.column)[1:] - values.figures(table, each.column)[:-1] == 1).mean()
+            > 0.8
+        )
+    if not each.heading.is_plain and not values.is_whole(table, each.column):
+        return False
+    if "personal" not in table.columns or each.points >= _DENGUE_POINTS:
+        return True
+    is_list = table.says("personal", "name", "patient", "identity")
+    says_count = each.heading.is_plain and each.heading.says("case", "count", "total", "sufferer")
+    return (says_count and not (is_list and each.heading.says("number"))) or not (
+        values.is_flag(table, each.column) or is_list
+    )
+
+
+def _sexes(found: list[Candidate]) -> list[int]:
+    """The best two, if they differ in nothing but sex."""
+    pair = found[:2]
+    is_pair = len(pair) == 2 and pair[0].heading.without("male", "female") == pair[1].heading.without(
+        "male", "female"
+    )
+    is_alone = len(found) < 3 or found[2].points < found[1].points
+    says = {(each.heading.says("male"), each.heading.says("female")) for each in pair}
+    return (
+        [each.column for each in pair]
+        if is_pair and is_alone and says == {(True, False), (False, True)}
+        else []
+    )
+
+
+def _may_total(table: Table, each: Candidate, diseases: list[int]) -> bool:
+    others = [column for column in table.free_columns if table.has_figures(column)]
+    return each.heading.says("total", "count") or bool(
+        set(values.parts_of(table, each.column, others)) & set(diseases)
+    )
+
+
+def _totalled(table: Table, taken: Candidate, diseases: list[int]) -> list[int]:
+    """The columns of which the one taken may be the total, if it does not say that it counts dengue."""
+    if taken.heading.says(*DENGUE):
+        return []
+    if diseases and _may_total(table, taken, diseases):
+        return diseases
+    return unknown_figures(table) if taken.heading.only_says("total") else []
+
+
+def unknown_figures(table: Table) -> list[int]:
+    """Columns of numbers under headings that say nothing of what they are."""
+    return [
+        column
+        for column in table.free_columns
+        if not is_blank(table.header[column])
+        and not table.headings[column].is_plain
+        and table.has_figures(column)
+        if not table.headings[column].says(
+            "rate", "death", "age", "population", "code", "estimate", "cumulative"
+        )
+    ]
+
+
+def _doubt_total(table: Table, others: list[int], settings: FileSettings) -> None:
+    total = table.columns["cases"]
+    choices = [
+        Choice(
+            text("{heading} counts dengue alone", heading=table.shown(total)),
+            {"columns": {"cases": table.name_of(total)}},
+        )
+    ]
+    if any(table.headings[column].says("other_disease") for column in others):
+        choices.insert(0, Choice(text("the file has no dengue"), {"skip": True}))
+    elif "location" not in table.columns and values.parts_of(table, total, others):
+        choices.insert(0, Choice(text("each column is a location"), {"layout": "location_columns"}))
+    choices += [
+        Choice(
+            text("{heading} has the cases", heading=table.shown(column)),
+            {"columns": {"cases": table.name_of(column)}},
+        )
+        for column in unknown_figures(table)[:5]
+    ]
+    names = some(str(table.header[column]).strip() for column in others)
+    sentence = text(
+        "{heading} may be the total of {names} rather than dengue (`columns.cases`).",
+        heading=table.shown(total),
+        names=names,
+    )
+    table.doubts["cases"] = table.question(settings.section, "cases", sentence, choices)

@@ -1,0 +1,161 @@
+"""From one table of cases, in any layout, to records of location, date and count."""
+
+import re
+
+import pandas as pd
+
+from denguecast.errors import InputError
+from denguecast.ingest.cells.dates import week_number
+from denguecast.ingest.cells.headings import NO_COUNT, heading_of
+from denguecast.ingest.cells.months import month_number
+from denguecast.ingest.cells.numbers import is_blank
+from denguecast.ingest.columns.sources import source_of
+from denguecast.ingest.findings import Findings
+from denguecast.ingest.names import is_total, name_key, tidy_name
+from denguecast.ingest.rows.column_reader import ColumnReader
+from denguecast.ingest.rows.cumulative import as_counts
+from denguecast.ingest.rows.date_outcomes import as_dates
+from denguecast.ingest.rows.line_lists import is_line_list, line_list_records
+from denguecast.ingest.rows.parts import added_up
+from denguecast.ingest.rows.row_counts import about_rows, drop_last_if_total, read_counts
+from denguecast.ingest.rows.steps import A_MONTH, drop_long_periods
+from denguecast.ingest.rows.times import TimeReader
+from denguecast.ingest.rows.week_numbers import has_weeks_of_months, numbered_weeks
+from denguecast.ingest.rows.wide import wide_records
+from denguecast.ingest.tables.table import Table
+from denguecast.settings import CaseSettings
+from denguecast.text.sentences import text
+
+
+def has_cases(table: Table, settings: CaseSettings) -> bool:
+    has_counts = table.week_columns or table.year_columns or _places_in_headings(table, settings)
+    return bool(has_counts or {"cases", "personal"} & set(table.columns)) or settings.layout != "auto"
+
+
+def _places_in_headings(table: Table, settings: CaseSettings) -> dict[int, str]:
+    """For a column a location. DHIS2 puts what it counts before the place: `Dengue cases Koja`."""
+    columns = table.free_columns + [table.columns[role] for role in ("cases",) if role in table.columns]
+    names = {
+        c: tidy_name(table.header[c])
+        for c in sorted(columns)
+        if not is_blank(table.header[c]) and not is_total(table.header[c])
+    }
+    found = {
+        c: re.fullmatch(r"(?i)(?:dengue cases|kasus dbd|casos de dengue)[ _:-]+(.+)", name)
+        for c, name in names.items()
+    }
+    places = {column: match[1] for column, match in found.items() if match}
+    if settings.layout == "location_columns" or (
+        source_of(table, "cases").has_location_columns and "cases" in table.doubts
+    ):
+        return places if len(places) > 1 else names
+    is_pivot = (
+        len(places) > 1
+        and "location" not in table.columns
+        and "cases" not in settings.columns
+        and table.columns.get("cases", min(places)) in places
+        and not any(
+            (heading_of(name).is_plain and not heading_of(name).points("location"))
+            or heading_of(name).says(*NO_COUNT, "age")
+            for name in places.values()
+        )
+    )
+    return places if is_pivot else {}
+
+
+def case_records(table: Table, settings: CaseSettings, findings: Findings) -> pd.DataFrame:
+    """Columns: location (empty if the table names none), parent, date, days, value, row."""
+    reader = ColumnReader(table, settings, findings)
+    _follow_the_source(reader)
+    if table.week_columns:
+        records = wide_records(reader, settings)
+    elif places := _places_in_headings(table, settings):
+        records = _location_columns(reader, places)
+    elif settings.layout == "location_columns":
+        raise InputError(text("{where}: no column is a location. Check `cases.layout`.", where=table.where()))
+    elif table.year_columns:
+        records = _year_columns(reader)
+    elif is_line_list(table, settings):
+        records = line_list_records(reader, settings)
+    else:
+        records = _long(reader, settings)
+    records = records.dropna(subset="date").reset_index(drop=True)
+    if not reader.is_private:
+        records = as_counts(reader, added_up(reader, records), settings.cumulative).assign(is_line_list=False)
+    if settings.is_for_this_file("location_name"):
+        records["location"] = records.location.mask(records.location == "", settings.location_name)
+    kept = ["row", "location", "parent", "date", "days", "value", "population", "is_line_list"]
+    return records.reindex(columns=kept + ["patients"] * reader.is_private).assign(
+        where=table.sheet.where, sheet=table.sheet.name
+    )
+
+
+def _follow_the_source(reader: ColumnReader) -> None:
+    table, source = reader.table, source_of(reader.table, "cases")
+    if source.blank_is_zero:
+        table.rows = [["0" if cell == "-" else cell for cell in row] for row in table.rows]
+    if source.undated and not all(
+        is_dated := [tidy_name(row[0]) not in source.undated for row in table.rows]
+    ):
+        reader.findings.note(
+            "warning", text("{file}: cases with no date are left out.", file=table.sheet.where)
+        )
+        table.keep(is_dated)
+
+
+def _long(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
+    table, columns = reader.table, reader.table.columns_of("cases")
+    reader.settle("cases")
+    reader.drop_non_data(columns)
+    drop_long_periods(reader)
+    is_by_part = settings.period == "month" and has_weeks_of_months(table)
+    if is_by_part:
+        table.labels[table.columns.pop("week")] = "parts"
+    heading = " + ".join(tidy_name(table.header[column]) for column in columns)
+    reader.findings.note("read", text("Cases are read from the column {heading}.", heading=heading))
+    records = about_rows(reader)
+    days, covered = TimeReader(reader, columns).read([name_key(name) for name in records.location])
+    records = records.assign(date=days, days=covered, value=read_counts(reader, columns).sum(axis=1))
+    # A month that has had fewer than four weeks is not over.
+    return (
+        records[records.groupby(["location", "parent", "date"]).row.transform("size") >= 4]
+        if is_by_part
+        else records
+    )
+
+
+def _year_columns(reader: ColumnReader) -> pd.DataFrame:
+    table, years = reader.table, reader.table.year_columns
+    reader.drop_non_data(list(years))
+    last = table.cells("week" if "week" in table.columns else "month")[-1]
+    if not (week_number(last) or month_number(last)):
+        drop_last_if_total(reader, list(years))
+    about, values = about_rows(reader), read_counts(reader, list(years)).ravel()
+    role, times = "week" if "week" in table.columns else "month", TimeReader(reader, list(years))
+    pairs = [(year, step) for step in table.cells(role) for year in years.values()]
+    if role == "week":
+        starts = numbered_weeks(
+            reader, pairs, {pair: n // len(years) for n, pair in enumerate(pairs) if values[n] > 0}
+        )
+        found = [starts[pair] for pair in pairs]
+    else:
+        found = [times.numbered_month(*pair) for pair in pairs]
+    for position, day in enumerate(found):
+        if isinstance(day, str) and values[position] > 0:
+            reader.complain(position // len(years), day, "dates")
+    return about.loc[about.index.repeat(len(years))].assign(
+        date=as_dates(found), days=7 if role == "week" else A_MONTH, value=values
+    )
+
+
+def _location_columns(reader: ColumnReader, places: dict[int, str]) -> pd.DataFrame:
+    table, columns = reader.table, list(places)
+    table.columns["cases"], table.several["cases"], table.rivals = columns[0], columns, {}
+    reader.drop_non_data(columns)
+    drop_long_periods(reader)
+    days, covered = TimeReader(reader, columns).read([""] * len(table.rows))
+    rows = pd.DataFrame(
+        {"row": table.numbers, "at": range(len(days)), "parent": "", "date": days, "days": covered}
+    )
+    names = pd.DataFrame({"location": list(places.values())})
+    return rows.merge(names, how="cross").assign(value=read_counts(reader, columns).ravel())

@@ -1,0 +1,151 @@
+"""Lists with a row for each patient. Only dates and locations are kept, and no cell is ever quoted."""
+
+import re
+
+import pandas as pd
+
+from denguecast.errors import asking
+from denguecast.ingest.cells.numbers import is_blank
+from denguecast.ingest.columns import values
+from denguecast.ingest.columns.explaining import lacking_role
+from denguecast.ingest.names import name_key
+from denguecast.ingest.rows.column_reader import ColumnReader
+from denguecast.ingest.rows.steps import A_MONTH
+from denguecast.ingest.rows.times import TimeReader
+from denguecast.ingest.tables.table import TIME_PARTS, Table
+from denguecast.settings import CaseSettings
+from denguecast.text.questions import Choice
+from denguecast.text.sentences import counted, text
+from denguecast.time.periods import MONTH, WEEK
+
+NO_LOCATION = "(no location)"
+_ADDRESS = re.compile(r"(?i)\b(jl|jln|gg)\b|\b(rt|rw)[ .]*\d|^jalan\b.*\d")
+
+
+def is_line_list(table: Table, settings: CaseSettings) -> bool:
+    return settings.layout == "line_list" or "cases" not in table.columns
+
+
+def _ask_if_counts(table: Table) -> None:
+    """A table by sex or age looks like a list of patients if its column of counts has an unknown heading."""
+    figures = [
+        c
+        for c in table.free_columns
+        if table.has_figures(c) and values.is_whole(table, c) and not values.is_flag(table, c)
+    ]
+    counts = [
+        c
+        for c in figures
+        if table.headings[c].says("total", "count", "case", "value", "cumulative")
+        and not table.headings[c].says("number", "code", "day")
+    ]
+    keys = [c for role, c in table.columns.items() if role in (*TIME_PARTS, "location", "parent")]
+    dates, groups = values.distinct(table, *keys), values.distinct(table, *table.labels)
+    is_unique = len(table.rows) == values.distinct(table, *keys, *table.labels)
+    if (
+        table.says("personal", "sex", "age")
+        and is_unique
+        and groups > 1
+        and len(table.rows) >= max(0.9 * dates * groups, 10)
+    ):
+        raise asking(lacking_role(table, CaseSettings()))
+    if counts:
+        choices = [
+            Choice(
+                text("{heading} has the cases", heading=table.shown(counts[0])),
+                {"columns": {"cases": table.name_of(counts[0])}},
+            ),
+            Choice(text("each row is one patient"), {"layout": "line_list"}),
+        ]
+        if table.says("personal", "name", "identity"):
+            choices.reverse()
+        sentence = text(
+            "{heading} looks like a count, in what may be a list of patients (`layout`).",
+            heading=table.shown(counts[0]),
+        )
+        raise asking(table.question("cases", "cases", sentence, choices))
+
+
+def line_list_records(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
+    """`patients` holds hashes that tell a corrected list from another hospital's. They are never stored."""
+    table, reader.is_private = reader.table, True
+    table.columns.pop("cases", None)
+    # Two days of one illness lie close together, so either will do.
+    if "date" in table.columns and table.headings[table.columns["date"]].is_plain:
+        table.doubts.pop("date", None)
+    _fill_blank_dates(reader)
+    reader.drop_non_data([])
+    if settings.layout != "line_list":
+        _ask_if_counts(table)
+    patients = pd.DataFrame({"row": table.numbers, "location": "", "parent": ""})
+    if "location" in table.columns:
+        names = [name or NO_LOCATION for name in reader.names("location", fill_down=False)]
+        if any(map(_ADDRESS.search, set(names))):
+            areas = [
+                c
+                for c in (table.columns.get("parent"), *table.free_columns)
+                if c is not None and table.headings[c].points("location")
+            ]
+            choices = [
+                Choice(
+                    text("{heading} names the districts", heading=table.shown(c)),
+                    {"columns": {"location": table.name_of(c)}},
+                )
+                for c in areas
+            ]
+            choices.append(Choice(text("all patients count as one location"), {"columns": {"location": ""}}))
+            sentence = text(
+                "{heading!r} holds street addresses (`columns.location`).", heading=table.heading("location")
+            )
+            raise asking(table.question("cases", "location", sentence, choices))
+        patients["location"] = reader.locations = names
+    if "parent" in table.columns and not any(
+        map(_ADDRESS.search, parents := reader.names("parent", fill_down=False))
+    ):
+        patients["parent"] = ["" if is_blank(parent) else parent for parent in parents]
+    patients["date"], period = TimeReader(reader, []).dates()
+    if (
+        len(patients) > 20
+        and period
+        and settings.layout != "line_list"
+        and not patients.duplicated(["location", "date"]).any()
+    ):
+        raise asking(lacking_role(table, settings))
+    patients["who"] = (
+        [hash(name_key(cell)) for cell in table.cells("personal")] if "personal" in table.columns else 0
+    )
+    records = patients.groupby(["location", "parent", "date"], as_index=False).agg(
+        value=("row", "size"), row=("row", "min"), patients=("who", tuple)
+    )
+    sentence = counted(
+        "{file}: a list of {n} patient, counted by their date; nothing else was kept.",
+        "{file}: a list of {n} patients, counted by their date; nothing else was kept.",
+        file=table.sheet.where,
+        n=len(patients),
+    )
+    reader.findings.note("read", sentence)
+    return records.assign(days={WEEK: 7, MONTH: A_MONTH, None: 1}[period], is_line_list=True)
+
+
+def _fill_blank_dates(reader: ColumnReader) -> None:
+    table, filled = reader.table, 0
+    if "date" not in table.columns:
+        return
+    chosen, points = (
+        table.columns["date"],
+        [heading.points("date") * heading.is_plain for heading in table.headings],
+    )
+    others = sorted(
+        (column for column in table.free_columns if points[column]), key=lambda column: -points[column]
+    )
+    for row in table.rows:
+        if is_blank(row[chosen]) and (known := [row[c] for c in others if not is_blank(row[c])]):
+            row[chosen], filled = known[0], filled + 1
+    if filled:
+        note = counted(
+            "{file}: {n} patient lacks the first choice of date; their next one is used.",
+            "{file}: {n} patients lack the first choice of date; their next one is used.",
+            file=table.sheet.where,
+            n=filled,
+        )
+        reader.findings.note("assumed", note)

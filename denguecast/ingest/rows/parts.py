@@ -1,0 +1,155 @@
+"""Adding up the rows that split one count by sex, age, kind of dengue or the like."""
+
+import numpy as np
+import pandas as pd
+
+from denguecast.errors import asking
+from denguecast.ingest.cells.headings import heading_of
+from denguecast.ingest.cells.numbers import is_blank
+from denguecast.ingest.columns.labels import is_all
+from denguecast.ingest.columns.values import distinct
+from denguecast.ingest.names import name_key, tidy_name
+from denguecast.ingest.rows.column_reader import ColumnReader
+from denguecast.text.questions import Choice
+from denguecast.text.sentences import some, text
+
+_KEYS = ["location", "parent", "date", "days"]
+_LEAST_HIDDEN_TOTAL = 50  # Smaller counts can add up by chance.
+
+
+def added_up(reader: ColumnReader, records: pd.DataFrame) -> pd.DataFrame:
+    """`records.at` is each one's position among the table's rows."""
+    table = reader.table
+    if not records.duplicated(_KEYS).any():
+        return records
+    labels = {f"label {column}": column for column in table.labels}
+    records = records.assign(
+        **{
+            name: np.array([tidy_name(row[c]).casefold() for row in table.rows])[records["at"]]
+            for name, c in labels.items()
+        }
+    )
+    labels = {name: column for name, column in labels.items() if records[name].nunique() > 1}
+    _ask_about_other_splits(reader, records, [*_KEYS, *labels])
+    if not labels:
+        return records
+    records = _without_repeats(reader, records, [*_KEYS, *labels])
+    for position, (name, column) in enumerate(labels.items()):
+        records = _added(reader, records, column, name, [*_KEYS, *list(labels)[position + 1 :]])
+    return records
+
+
+def _without_repeats(reader: ColumnReader, records: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    records = records.sort_values("value", key=pd.isna, kind="stable").drop_duplicates([*keys, "value"])
+    is_again = records.duplicated(keys)
+    for index in records["at"][is_again & records.value.notna()].unique():
+        reader.complain(
+            index,
+            text("an earlier row has the same date and labels, but another count. Keep the right row."),
+            "conflicts",
+        )
+    return records[~is_again].sort_index()
+
+
+def _added(
+    reader: ColumnReader, records: pd.DataFrame, column: int, name: str, keys: list[str]
+) -> pd.DataFrame:
+    """A total's row is taken where it has a count. A sum that lacks a part is missing."""
+    table, wide = reader.table, records.pivot(index=keys, columns=name, values="value")
+    is_present = records.assign(value=1).pivot(index=keys, columns=name, values="value").notna()
+    totals = [
+        label
+        for label in wide
+        if is_all(label)
+        or (table.labels[column] == "status" and heading_of(label).only_says("notified", "case"))
+    ]
+    totals = totals or [label for label in wide if _is_sum_of_the_rest(wide, label)]
+    parts = [label for label in wide if label not in totals]
+    values = wide[parts].sum(axis=1, min_count=1).mask((wide[parts].isna() & is_present[parts]).any(axis=1))
+    for label in totals:
+        # A total that stands only here and there is that of a page or a year.
+        if is_present[label].mean() >= 0.5:
+            values = wide[label].fillna(values)
+    typed = {tidy_name(row[column]).casefold(): tidy_name(row[column]) for row in table.rows}
+    about = {"file": table.sheet.where, "heading": tidy_name(table.header[column])}
+    if totals and is_present[totals].any(axis=1).mean() >= 0.5:
+        reader.findings.note(
+            "read",
+            text(
+                "{file}: under {heading}, the rows of {total} hold the others.",
+                total=typed[totals[0]] or "-",
+                **about,
+            ),
+        )
+    elif len(parts) > 1:
+        may_overlap = any(heading_of(label).says("suspected") for label in parts) and any(
+            heading_of(label).says("confirmed") for label in parts
+        )
+        sentence = text(
+            "{file}: under {heading}, the rows of {names} are added up.",
+            names=some((typed[p] for p in parts), 12),
+            **about,
+        )
+        reader.findings.note("warning" if may_overlap else "read", sentence)
+    found = records.drop_duplicates(keys).set_index(keys).assign(value=values)
+    if "population" in records:
+        people = records[~records[name].isin(totals)].groupby(keys).population
+        found["population"] = people.sum(min_count=1).where(people.nunique() > 1, people.first())
+    return found.reset_index()
+
+
+def _is_sum_of_the_rest(wide: pd.DataFrame, label: str) -> bool:
+    rest = wide.drop(columns=label)
+    is_enough = (rest.sum() > 0).sum() > 1 and wide[label].sum() >= _LEAST_HIDDEN_TOTAL
+    return bool(is_enough and (rest.sum(axis=1) == wide[label])[wide[label] > 0].mean() >= 0.9)
+
+
+def _ask_about_other_splits(reader: ColumnReader, records: pd.DataFrame, keys: list[str]) -> None:
+    """Rows split by hospital are not repeats, even where their counts happen to agree."""
+    table = reader.table
+    others = table.free_columns + [
+        table.columns[role] for role in ("personal", "station") if role in table.columns
+    ]
+    others = [
+        c
+        for c in others
+        if not is_blank(table.header[c]) and c not in table.labels and c not in table.year_columns
+    ]
+    for _, same in records[records.duplicated(keys, keep=False)].groupby(keys):
+        first, second = (table.rows[index] for index in same["at"].iloc[:2])
+        if not (differing := sorted((c for c in others if first[c] != second[c]), key=table.has_figures)):
+            continue
+        column, is_personal = differing[0], differing[0] == table.columns.get("personal")
+        name, shown = table.name_of(column), table.shown(column)
+        areas = {"location": name}
+        if (own := table.columns.get("location")) is not None:
+            # Of the two, the one with fewer names is the parent.
+            smaller, larger = sorted((column, own), key=lambda each: -distinct(table, each))
+            areas = {"location": table.name_of(smaller), "parent": table.name_of(larger)}
+        choices = [
+            Choice(text("{shown} names locations", shown=shown), {"columns": areas}),
+            Choice(text("the rows add up"), {"add_up": [name]}),
+        ]
+        if table.headings[column].says("hospital", "facility", "type", "group", "status"):
+            choices.reverse()
+        if "personal" in table.columns and not is_personal:
+            choices.insert(0, Choice(text("each row is one patient"), {"layout": "line_list"}))
+        elif is_personal:
+            choices.append(Choice(text("each row is one patient"), {"layout": "line_list"}))
+        elif isinstance(name, str) and not table.has_figures(column) and "personal" not in table.columns:
+            labels = {
+                name_key(row[column]): tidy_name(row[column])
+                for row in table.rows
+                if not is_blank(row[column])
+            }
+            choices += [
+                Choice(text("only {each!r} counts", each=each), {"keep": {name: [each]}})
+                for each in list(labels.values())[:4]
+            ]
+        sentence = text(
+            "the date of row {same} comes again in row {same_2} with another {shown}.",
+            same=same.row.iloc[0],
+            same_2=same.row.iloc[1],
+            shown=shown,
+        )
+        raise asking(table.question("cases", "add_up", sentence, choices))

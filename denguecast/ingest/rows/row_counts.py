@@ -1,0 +1,97 @@
+"""A table's counts, and the location of each of its rows."""
+
+import numpy as np
+import pandas as pd
+
+from denguecast.dataset import Flags, Floats
+from denguecast.ingest.cells.numbers import NO_DATA, TRACE, is_blank, readings
+from denguecast.ingest.rows.column_reader import ColumnReader
+from denguecast.text.sentences import counted, text
+
+_MAX_CASES = 10_000_000
+_CODES = (TRACE, NO_DATA, 99_999, 999_999)
+
+
+def about_rows(reader: ColumnReader, *, fill_down: bool = True) -> pd.DataFrame:
+    table = reader.table
+    about = pd.DataFrame({"row": table.numbers, "at": range(len(table.rows)), "location": "", "parent": ""})
+    if "location" in table.columns:
+        names = reader.names("location", fill_down=fill_down)
+        for index in [index for index, name in enumerate(names) if not name]:
+            reader.complain(index, text("the row has counts but no location. Name it."), "locations")
+        about["location"] = reader.locations = names
+    if "parent" in table.columns:
+        parents = reader.names("parent")
+        about["parent"] = ["" if is_blank(parent) else parent for parent in parents]
+    if "population" in table.columns:
+        about["population"] = reader.numbers([table.columns["population"]], whole=True)[:, 0]
+    return about
+
+
+def read_counts(reader: ColumnReader, columns: list[int]) -> Floats:
+    def is_impossible(values: Floats) -> Flags:
+        is_code = np.isin(values, _CODES)
+        is_code &= values > 10 * np.nanmax(np.where(is_code, 0, values), initial=9)
+        if is_code.any():
+            sentence = counted(
+                "{file}: {n} cell holds a code for no data, such as {code:g}.",
+                "{file}: {n} cells hold a code for no data, such as {code:g}.",
+                file=reader.table.sheet.where,
+                n=int(is_code.sum()),
+                code=values[is_code][0],
+            )
+            reader.findings.note("warning", sentence)
+            values[is_code] = np.nan
+        return (values < 0) | (values > _MAX_CASES) | _stray_fractions(reader, values, len(columns))
+
+    return reader.numbers(columns, whole=True, is_impossible=is_impossible)
+
+
+def _stray_fractions(reader: ColumnReader, values: Floats, width: int) -> Flags:
+    known, is_fraction = values[values > 0], (values > 0) & (values % 1 > 0)
+    thousandths = values[is_fraction] * 1000
+    # Excel in an English locale turns the Indonesian 1.234 into a fraction with three decimals.
+    if (
+        np.allclose(thousandths, thousandths.round(), rtol=0, atol=1e-6)
+        and (known < 1000).all()
+        and reader.settings.decimal_mark == "auto"
+    ):
+        if is_fraction.sum() > 1 or (is_fraction.any() and known.max() > 300):
+            for position in np.flatnonzero(is_fraction).tolist():
+                advice = text(
+                    "Write a whole number from 0 up, without a thousands dot, or leave it empty if it is "
+                    "unknown."
+                )
+                reader.complain(
+                    position // width,
+                    text(
+                        "{values:g} is not a possible number of cases. {advice}",
+                        values=values[position],
+                        advice=advice,
+                    ),
+                    "counts",
+                )
+            return np.zeros(len(values), bool)
+    elif is_fraction.sum() > len(known) / 2:
+        reader.findings.note(
+            "warning", text("{file}: the counts are not whole numbers.", file=reader.table.sheet.where)
+        )
+        return np.zeros(len(values), bool)
+    return is_fraction
+
+
+def drop_last_if_total(reader: ColumnReader, columns: list[int]) -> None:
+    """For a last row whose label is blank or no date."""
+    table = reader.table
+    *parts, last = (
+        np.array([max(readings(row[c]).values(), default=0) for c in columns]) for row in table.rows
+    )
+    if len(parts) > 1 and np.allclose(sum(parts), last):
+        sentence = counted(
+            "{file}: {n} total row is not data.",
+            "{file}: {n} total rows are not data.",
+            1,
+            file=table.sheet.where,
+        )
+        reader.findings.note("dropped", sentence)
+        table.keep([True] * len(parts) + [False])

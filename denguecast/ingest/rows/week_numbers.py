@@ -1,0 +1,117 @@
+"""From week numbers to dates, under the numbering that the file uses."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from typing import TypeVar
+
+from denguecast.errors import InputError, asking
+from denguecast.ingest.cells.dates import DateError, NoWeek53Error, week_number, week_start
+from denguecast.ingest.cells.months import month_label, month_number
+from denguecast.ingest.cells.numbers import readings
+from denguecast.ingest.files.sheets import Cell
+from denguecast.ingest.rows.column_reader import ColumnReader
+from denguecast.ingest.rows.date_outcomes import Found
+from denguecast.ingest.tables.table import Table
+from denguecast.text.sentences import text
+from denguecast.text.terms import term
+from denguecast.time.periods import WEEK
+
+K = TypeVar("K")
+NUMBERINGS = {
+    "cdc": text("its weeks start on Sundays (CDC)"),
+    "iso": text("its weeks start on Mondays (ISO)"),
+}
+
+
+def has_weeks_of_months(table: Table) -> bool:
+    """`minggu` runs from 1 to 5 in every month."""
+    if not {"week", "month"} <= set(table.columns) or "date" in table.columns:
+        return False
+    weeks = {week_number(cell) for cell in table.sample(table.columns["week"])} - {None}
+    months = {month_number(cell) or getattr(month_label(cell), "month", 0) for cell in table.cells("month")}
+    return bool(weeks) and weeks <= set(range(1, 7)) and bool(months & set(range(3, 12)))
+
+
+def week_starts(
+    reader: ColumnReader,
+    filled: dict[K, int | None],
+    start: Callable[[K, str], date | None],
+    labels: Iterable[K],
+) -> dict[K, Found]:
+    """The first day of each label that names a week. `filled` has a row for those that hold a value.
+
+    A week 53 that does not exist is passed over if it is empty, and otherwise tells of another numbering.
+    """
+    labels = list(labels)
+
+    def starts(numbering: str) -> dict[K, date | DateError]:
+        found: dict[K, date | DateError] = {}
+        for label in labels:
+            try:
+                if day := start(label, numbering):
+                    found[label] = day
+            except DateError as error:
+                found[label] = error
+        return found
+
+    def lost(found: dict[K, date | DateError]) -> list[K]:
+        return [label for label, day in found.items() if isinstance(day, NoWeek53Error) and label in filled]
+
+    found = starts(reader.settings.week_numbering)
+    if beyond := lost(found):
+        possible = [numbering for numbering in NUMBERINGS if not lost(starts(numbering))]
+        if possible == ["cdc"] and reader.settings.week_numbering == "auto":
+            sentence = text(
+                "{file}: its week 53 shows that it counts CDC weeks, from Sunday.",
+                file=reader.table.sheet.where,
+            )
+            reader.findings.note("assumed", sentence)
+            found = starts("cdc")
+        elif possible:
+            choices: dict[str, object] = {NUMBERINGS[numbering]: numbering for numbering in possible}
+            why = text(
+                "{found} Or the file counts weeks another way (`week_numbering`).",
+                found=found[beyond[0]].args[0],  # type: ignore[union-attr]
+            )
+            raise asking(reader.question(why, "week_numbering", choices, filled[beyond[0]]))
+    return {
+        label: day
+        if isinstance(day, date)
+        else None
+        if isinstance(day, NoWeek53Error) and label not in filled
+        else day.args[0]
+        for label, day in found.items()
+    }
+
+
+def numbered_weeks(
+    reader: ColumnReader, pairs: Iterable[tuple[str, Cell]], filled: dict[tuple[str, Cell], int | None]
+) -> dict[tuple[str, Cell], Found]:
+    """By year and week number."""
+    given = reader.settings.week_numbering
+    usual = "iso" if reader.table.says("week", "iso") else "cdc" if given == "auto" else given
+    reader.findings.note(
+        "assumed",
+        text("Week numbers follow the {name} calendar (`week_numbering`).", name=term(usual)).of(WEEK),
+    )
+
+    def start(pair: tuple[str, Cell], numbering: str) -> date:
+        if (number := week_number(pair[1])) is None:
+            raise DateError(text("{cell} is not a week number. Correct it.", cell=reader.quoted(pair[1])))
+        if not (years := [value for value in readings(pair[0]).values() if value.is_integer()]):
+            raise DateError(text("{cell} is not a year. Correct it.", cell=reader.quoted(pair[0])))
+        return week_start(int(max(years)), number, usual if numbering == given else numbering)
+
+    return week_starts(reader, filled, start, dict.fromkeys(pairs))
+
+
+def refuse_new_year(reader: ColumnReader, weeks: list[int]) -> None:
+    names = reader.locations or [""] * len(weeks)
+    falls = [i for i in range(1, len(weeks)) if names[i] == names[i - 1] and weeks[i] < weeks[i - 1]]
+    if falls and all(weeks[i - 1] >= 52 and weeks[i] == 1 for i in falls):
+        raise InputError(
+            text(
+                "{where}: the week numbers start again. Add a `tahun` column.",
+                where=reader.table.where(falls[0]),
+            )
+        )

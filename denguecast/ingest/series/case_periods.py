@@ -1,0 +1,275 @@
+"""From case records to each location's consecutive weeks."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+from itertools import chain
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from denguecast.dataset import Floats
+from denguecast.ingest import limits
+from denguecast.ingest.findings import Findings, question
+from denguecast.ingest.rows.steps import A_MONTH, note_weekday_change, on_one_weekday
+from denguecast.settings import CaseSettings, Weekday
+from denguecast.text.sentences import some, text
+from denguecast.time.calendars import MONTHLY, Calendar, as_days, best_calendar
+from denguecast.time.periods import MONTH, WEEK, Period
+
+
+@dataclass(frozen=True)
+class CaseWeeks:
+    calendar: Calendar
+    first_week: int
+    cases: Floats
+
+
+def default_calendar(settings: CaseSettings) -> Calendar:
+    return Calendar(get_args(Weekday).index(settings.first_weekday))
+
+
+def with_known_period(records: pd.DataFrame, series: str) -> pd.DataFrame:
+    """A file with one date is daily, weekly or monthly as the rest of its series is; alone, weekly.
+
+    A month, whichever of its days stood for it, gets its first day and its true length.
+    """
+    stated = records.days.where(records.days > 0)
+    days = stated.fillna(stated.groupby(records[series]).transform("min")).fillna(7).astype(int)
+    if not (is_month := days >= A_MONTH).any():
+        return records.assign(days=days)
+    months = MONTHLY.number(records.date)
+    return records.assign(
+        days=days.mask(is_month, MONTHLY.days(months)),
+        date=records.date.mask(is_month, MONTHLY.start(months)),
+    )
+
+
+def in_one_period(
+    records: pd.DataFrame, settings: CaseSettings, findings: Findings
+) -> tuple[pd.DataFrame, Period]:
+    """Months if the files are by month, or if the settings ask for them."""
+    is_month = records.days >= A_MONTH
+    if is_month.all() and settings.period == "week":
+        findings.problem(
+            text(
+                "{where}: is by month, and months cannot be split into weeks. Remove the setting "
+                "`cases.period`.",
+                where=records["where"].iloc[0],
+            )
+        )
+    elif is_month.any() and settings.period == "week":
+        sentence = text(
+            "Tables by month are left out: {names}.", names=some(records["where"][is_month].unique())
+        )
+        findings.note("warning", sentence)
+        return records[~is_month].copy(), WEEK
+    elif is_month.any() and not is_month.all() and settings.period == "auto":
+        first, other = (records["where"][rows].iloc[0] for rows in (is_month, ~is_month))
+        choices: dict[str, object] = {
+            text("days and weeks should be added up into months"): "month",
+            text("only weeks should be read, and dates such as 202401 are weeks"): "week",
+        }
+        findings.ask(
+            question(
+                text("{first}: is by month, but {other} is not (`cases.period`).", first=first, other=other),
+                "period",
+                "cases",
+                None,
+                choices,
+            )
+        )
+    return records, MONTH if is_month.any() or settings.period == "month" else WEEK
+
+
+def _as_days(weeks: pd.DataFrame) -> pd.DataFrame:
+    """Each week's cases, shared evenly by its days."""
+    days = weeks.iloc[np.repeat(np.arange(len(weeks)), 7)]
+    return days.assign(
+        date=days.date + pd.to_timedelta(np.tile(np.arange(7), len(weeks)), "D"), value=days.value / 7
+    )
+
+
+def ended_by(records: pd.DataFrame, last_day: date) -> pd.DataFrame:
+    return records[records.date + pd.to_timedelta(records.days - 1, unit="D") <= pd.Timestamp(last_day)]
+
+
+def complete_line_lists(records: pd.DataFrame, settings: CaseSettings, findings: Findings) -> pd.DataFrame:
+    """A patient list has no rows for days without patients: add them as zeros."""
+    lists = records[records.is_line_list]
+    if lists.empty:
+        return records
+    if settings.overlapping_line_lists == "add":
+        lists = lists.assign(file=lists.file.iloc[0], rank=lists["rank"].max())
+    first = dict.fromkeys(lists.columns.difference(["file", "location", "date", "value"]), "first")
+    lists = lists.groupby(["file", "location", "date"], as_index=False).agg(
+        first | {"value": "sum", "patients": "sum"}
+    )
+    if settings.overlapping_line_lists == "auto":
+        _refuse_doubtful_overlap(lists, findings)
+    parts = [records[~records.is_line_list], lists]
+    spans = lists.groupby("file").date.agg(["min", "max"]).sort_values("min")
+    for (file, span), following in zip(spans.iterrows(), [*spans["min"].iloc[1:], None], strict=True):
+        own = lists[lists.file == file]
+        parts.append(_zeros(own, span["min"], span["max"], own))
+        is_continued = following is not None and 0 < (following - span["max"]).days <= 7
+        unlisted = lists.assign(rank=-1, days=own.days.iloc[0])
+        parts.append(_zeros(unlisted, span["min"], following if is_continued else span["max"], lists))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _zeros(
+    like: pd.DataFrame, first: pd.Timestamp, last: pd.Timestamp, present: pd.DataFrame
+) -> pd.DataFrame:
+    dates = pd.DataFrame(
+        {
+            "date": pd.date_range(
+                first, last, freq="MS" if like.days.iloc[0] >= A_MONTH else f"{like.days.iloc[0]}D"
+            )
+        }
+    )
+    grid = like.drop_duplicates("location").drop(columns="date").merge(dates, how="cross")
+    taken = pd.MultiIndex.from_frame(present[["location", "date"]])
+    if like.days.iloc[0] >= A_MONTH:
+        grid["days"] = grid.date.dt.days_in_month
+    return grid[~pd.MultiIndex.from_frame(grid[["location", "date"]]).isin(taken)].assign(value=0.0)
+
+
+def _refuse_doubtful_overlap(lists: pd.DataFrame, findings: Findings) -> None:
+    """A newer list that lacks many of the older one's patients may add to it rather than replace it."""
+    files = [own for _, own in lists.sort_values("rank").groupby("file", sort=False)]
+    for position, new in enumerate(files):
+        for old in files[:position]:
+            span = max(old.date.min(), new.date.min()), min(old.date.max(), new.date.max())
+            before = old[old.date.between(*span) & old.location.isin(new.location)]
+            after = new[new.date.between(*span) & new.location.isin(old.location)]
+            listed_before, listed_after = (Counter(chain(*part.patients)) for part in (before, after))
+            if (again := (listed_before & listed_after).total()) < 0.8 * listed_before.total():
+                sentence = text(
+                    "{new}: has only {again} of the {listed_before} patients that {old} lists for the "
+                    "same days (`cases.overlapping_line_lists`).",
+                    new=new.file.iloc[0],
+                    again=again,
+                    listed_before=listed_before.total(),
+                    old=old.file.iloc[0],
+                )
+                choices: dict[str, object] = {
+                    text("they are other patients"): "add",
+                    text("it is a corrected list"): "replace",
+                }
+                findings.ask(question(sentence, "overlapping_line_lists", "cases", None, choices))
+
+
+def case_weeks(
+    name: str, records: pd.DataFrame, period: Period, settings: CaseSettings, findings: Findings
+) -> CaseWeeks | None:
+    """Sum days into weeks or months, and lay those on one calendar. None if that cannot be done."""
+    weekly, daily = records[records.days == 7], records[records.days == 1]
+    starts = as_days(weekly.date)
+    if ((moved := on_one_weekday(starts)) != starts).any():
+        note_weekday_change(starts, moved, findings, name)
+        weekly = weekly.assign(date=moved)
+    calendar = best_calendar(weekly.date) if len(weekly) else default_calendar(settings)
+    if period == MONTH:
+        daily = (
+            pd.concat([_as_days(weekly), daily])
+            .sort_values("rank", kind="stable")
+            .drop_duplicates("date", keep="last")
+        )
+        weekly, calendar = records[records.days >= A_MONTH], MONTHLY
+    for stray in weekly[~calendar.fits(weekly.date)].itertuples():
+        findings.problem(
+            text(
+                "{where}, row {row}: {date:%A %Y-%m-%d} does not start a week like the other dates. "
+                "Correct it; if it ends a week, set `cases.date_marks`.",
+                where=stray.where,
+                row=stray.row,
+                date=stray.date,
+            ),
+            name,
+            f"{stray.where}, weekdays",
+        )
+    weeks = weekly.set_axis(calendar.number(weekly.date))[["value", "rank"]]
+    if len(daily):
+        weeks = pd.concat([_summed(name, daily, calendar, settings, findings), weeks])
+    counts = weeks.sort_values("rank", kind="stable").value.groupby(level=0).last()
+    if counts.empty:
+        sentence = text(
+            "{where}: {name} has no {period} with all its days. Give every day a row.",
+            where=records["where"].iloc[0],
+            name=name,
+            period=period.name,
+        )
+        if settings.absent_days_are_zero:
+            findings.problem(sentence, name)
+        else:
+            findings.ask(
+                question(
+                    sentence,
+                    "absent_days_are_zero",
+                    "cases",
+                    None,
+                    {text("days without cases are left out"): True},
+                ),
+                name,
+            )
+        return None
+    if period == MONTH and len(counts) > 3 and np.diff(counts.index).min() > 1:
+        findings.problem(
+            text(
+                "{where}: {name} has no two months in a row, as in a table by quarter. Give a count for "
+                "every month.",
+                where=records["where"].iloc[0],
+                name=name,
+            ),
+            name,
+        )
+        return None
+    first, last = int(counts.index[0]), int(counts.index[-1])
+    if last - first > period.per_year * limits.SPAN_YEARS:
+        findings.problem(
+            text(
+                "{where}: the dates span more than the limit of {span_years} years. Look for a mistyped "
+                "year.",
+                where=records["where"].iloc[0],
+                span_years=limits.SPAN_YEARS,
+            ),
+            name,
+        )
+        return None
+    return CaseWeeks(calendar, first, counts.reindex(range(first, last + 1)).to_numpy(dtype=float))
+
+
+def _summed(
+    name: str, daily: pd.DataFrame, calendar: Calendar, settings: CaseSettings, findings: Findings
+) -> pd.DataFrame:
+    weeks = daily.groupby(calendar.number(daily.date)).agg(
+        value=("value", "sum"), rank=("rank", "max"), days=("value", "size")
+    )
+    if settings.absent_days_are_zero:
+        days = as_days(daily.date)
+        spanned = pd.Series(calendar.number(np.arange(days.min(), days.max() + 1))).value_counts()
+        weeks = weeks.reindex(spanned.index.sort_values(), fill_value=0).assign(days=spanned)
+    partial = weeks.index[weeks.days < calendar.days(weeks.index)]
+    if calendar == MONTHLY:
+        weeks["value"] = weeks.value.round()
+    if len(partial):
+        findings.note(
+            "dropped",
+            text(
+                "Weeks that lack some days of cases are left out: {weeks}.",
+                weeks=some(calendar.start(partial)),
+            ),
+            name,
+        )
+    if (
+        len(partial) > max(2, len(weeks) / 10)
+        and ((daily.value > 0) & (daily.value % 1 == 0)).all()  # Fractions are weeks, spread over their days.
+        and not settings.absent_days_are_zero
+    ):
+        doubt = text(
+            "No day has 0 cases. If such days are left out, set `cases.absent_days_are_zero = true`."
+        )
+        findings.note("warning", doubt, name)
+    return weeks.drop(partial)[["value", "rank"]]

@@ -1,0 +1,1 @@
+"""Arithmetic on series that several stages share."""

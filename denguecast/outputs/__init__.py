@@ -1,0 +1,1 @@
+"""Laying the view out: the page, the brief, the workbook and their charts."""

@@ -1,0 +1,1 @@
+"""The brief, as a PDF, a picture and a message."""

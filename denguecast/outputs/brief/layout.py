@@ -1,0 +1,162 @@
+"""The brief: one A4 page, a picture for a phone, and a message to paste."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from denguecast.dataset import Outline
+from denguecast.forecast.paths import quantiles
+from denguecast.outputs.brief.typesetting import MARGIN, Sheet
+from denguecast.settings import Settings
+from denguecast.store.disk import safe_name
+from denguecast.text.language import Language
+from denguecast.view.overview import Overview, Row, overview
+
+MOST_CHARACTERS = 3999
+_A4, _PHONE_PIXELS, _ROWS, _GREY = (8.27, 11.69), 1080, 8, "#505b65"
+
+
+def brief_files(view: Overview, t: Language, name: str = "brief") -> dict[str, bytes]:
+    # A long brief is set wider, and so smaller, until it fits the page.
+    page = _set(view, t, 540)
+    while page.y + MARGIN > page.width * _A4[1] / _A4[0]:
+        page = _set(view, t, 1.07 * page.width)
+    phone = _set(view, t, 330)
+    return {
+        f"{name}.pdf": page.saved("pdf", _A4),
+        f"{name}.png": phone.saved(
+            "png", (5, 5 * min(phone.y + MARGIN, 9000) / phone.width), _PHONE_PIXELS // 5
+        ),
+        f"{name}.txt": brief_text(view, t).encode(),
+    }
+
+
+def parent_briefs(
+    status: pd.DataFrame,
+    samples: Callable[[Collection[str]], pd.DataFrame],
+    manifest: Mapping[str, Any],
+    settings: Settings,
+    t: Language,
+    outlines: Sequence[Outline],
+    parents: Sequence[str],
+) -> dict[str, bytes]:
+    """`samples` gives some locations' paths. A parent with no total of its own gets their sum."""
+    files: dict[str, bytes] = {}
+    for parent in parents:
+        parts = status[(status.parent == parent) & ~status.is_total]
+        whole: Any = next(status[status.is_total & (status.location == parent)].itertuples(), None)
+        if whole is None and parts.reference_date.nunique() == 1:
+            paths = (
+                samples(list(parts.location))
+                .query(f"horizon <= {t.period.totals[0]}")
+                .groupby("sample")
+                .cases.sum()
+            )
+            low, middle, high = quantiles(paths.to_numpy(float), np.array([0.05, 0.5, 0.95]))
+            whole = SimpleNamespace(
+                total_4_weeks_low=low, total_4_weeks=middle, total_4_weeks_high=high, trend=None
+            )
+        files |= brief_files(
+            overview(status, manifest, settings, t, outlines, (parent, whole)),
+            t,
+            f"brief-{safe_name(parent)}",
+        )
+    return files
+
+
+def _cases(row: Row) -> str:
+    return row.cases + "*" * row.is_above + "?" * row.is_doubted
+
+
+def _key(view: Overview, t: Language) -> str:
+    rows = view.rows[:_ROWS]
+    marks = [t("* above its threshold now.")] * any(row.is_above for row in rows) + [
+        t("? a doubted count.")
+    ] * any(row.is_doubted for row in rows)
+    return " ".join([*marks, t("A forecast's 90% range is in brackets.")])
+
+
+def _set(view: Overview, t: Language, width: float) -> Sheet:
+    sheet = Sheet(width)
+    sheet.paragraph(f"{t('Dengue bulletin')}: {view.area}", 15, is_bold=True)
+    sheet.paragraph(" · ".join(filter(None, [view.office, view.when, view.reported])), 9, colour=_GREY)
+    for banner in view.banners:
+        sheet.paragraph(banner, 9, is_bold=True, level="silent")
+    sheet.paragraph(" ".join(view.sentences), 10)
+    sheet.paragraph(view.most_urgent, 10, is_bold=True)
+    if view.map:
+        sheet.map(view.map, 250 if width > 400 and view.map.is_tiles else 380)
+        sheet.paragraph(
+            "   ".join(name for _, name in view.legend) + (f". {view.map.key}" if view.map.key else ""),
+            8,
+            colour=_GREY,
+        )
+    sheet.paragraph(t("What to do"), 12, is_bold=True)
+    for step in view.steps:
+        sheet.paragraph(
+            step.heading + (f": {step.where}" if step.where else ""), 9, is_bold=True, level=step.level
+        )
+        sheet.paragraph(" ".join(step.actions), 9.5, indent=4)
+        sheet.y += 4
+    sheet.paragraph(view.steps_note, 8, colour=_GREY)
+    sheet.y += 4
+    shares = [0.33, 0.23, 0.15, 0.29]
+    sheet.row([t("Location"), t("Level"), t("Cases"), t("Next {n} weeks", n=t.period.totals[0])], shares, 8.5)
+    for row in view.rows[:_ROWS]:
+        sheet.row(
+            [f"{row.rank}. {row.name}", f"{row.level_name} {row.change}", _cases(row), row.ahead],
+            shares,
+            9,
+            level=row.level,
+        )
+    sheet.y += 4
+    sheet.paragraph(f"{_key(view, t)} {view.meaning}", 8, colour=_GREY)
+    return sheet
+
+
+def brief_text(view: Overview, t: Language) -> str:
+    """Plain text: WhatsApp would read asterisks around a name as markup, so none are set."""
+    head = [
+        f"{t('Dengue bulletin')}: {view.area}".upper(),
+        view.office,
+        view.when,
+        view.reported,
+        *view.banners,
+    ]
+    steps = [
+        "\n".join(
+            [
+                step.heading + (f": {step.where}" if step.where else ""),
+                *(f"- {action}" for action in step.actions),
+            ]
+        )
+        for step in view.steps
+    ]
+    rows = [
+        t(
+            "{rank}. {name}: {level}. Cases: {cases}; next {n} weeks: {ahead}",
+            rank=row.rank,
+            name=row.name,
+            level=f"{row.level_name} {row.change}".strip(),
+            cases=row.cases,
+            n=t.period.totals[0],
+            ahead=row.ahead,
+        )
+        for row in view.rows[:_ROWS]
+    ]
+    parts = [
+        "\n".join(filter(None, head)),
+        " ".join(view.sentences),
+        "\n".join(rows),
+        t("What to do").upper(),
+        *steps,
+    ]
+    body, foot = "\n\n".join(parts), f"\n\n{view.steps_note} {view.meaning}\n"[:1000]
+    # Chat services count UTF-16 units.
+    room = 2 * MOST_CHARACTERS - len(foot.encode("utf-16-le"))
+    if len(body.encode("utf-16-le")) > room:
+        body = body.encode("utf-16-le")[: room - 2].decode("utf-16-le", "ignore") + "…"
+    return body + foot

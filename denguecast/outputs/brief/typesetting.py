@@ -1,0 +1,162 @@
+"""Setting text, tables and a map down a page, for a PDF or a PNG, with no browser."""
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from matplotlib.path import Path as Outline
+from matplotlib.patheffects import withStroke
+from PIL import Image, ImageFont
+
+from denguecast.outputs.charts.figure_style import INK, as_palette
+from denguecast.view.levels import LEVEL_COLOURS
+from denguecast.view.map import Map
+
+MARGIN, _LEADING = 16, 1.32
+
+
+@cache
+def _font(is_bold: bool) -> ImageFont.FreeTypeFont:
+    name = "DejaVuSans-Bold.ttf" if is_bold else "DejaVuSans.ttf"
+    return ImageFont.truetype(
+        Path(matplotlib.get_data_path(), "fonts/ttf", name), 100, layout_engine=ImageFont.Layout.BASIC
+    )
+
+
+def wrapped(words: str, size: float, width: float, *, is_bold: bool = False) -> list[str]:
+    def fits(line: str) -> bool:
+        return _font(is_bold).getlength(line) * size / 100 <= width
+
+    lines = [""]
+    for word in words.split():
+        if fits(longer := f"{lines[-1]} {word}".lstrip()):
+            lines[-1] = longer
+            continue
+        lines += [""] * bool(lines[-1])
+        for letter in word:
+            lines += [""] * (not fits(lines[-1] + letter))
+            lines[-1] += letter
+    return lines
+
+
+class Sheet:
+    """Measured from the top left. Nothing is drawn until its height, and so its scale, is known."""
+
+    def __init__(self, width: float) -> None:
+        self.width, self.y = width, float(MARGIN)
+        self._steps: list[Callable[[Axes, float], object]] = []
+
+    def _write(self, line: str, x: float, y: float, size: float, colour: str = INK, **look: Any) -> None:
+        self._steps.append(
+            lambda axes, scale: axes.text(
+                x, y, line, size=size * scale, color=colour, family="DejaVu Sans", parse_math=False, **look
+            )
+        )
+
+    def _fill(self, x: float, width: float, height: float, colour: str) -> None:
+        box = (x, self.y), width, height
+        self._steps.append(lambda axes, _: axes.add_artist(Rectangle(*box, color=colour, linewidth=0)))
+
+    def paragraph(
+        self,
+        words: str,
+        size: float,
+        *,
+        is_bold: bool = False,
+        level: str = "",
+        indent: float = 0,
+        colour: str = INK,
+    ) -> None:
+        """With a `level`, it stands on that level's colour."""
+        pad = 4 * bool(level)
+        lines = (
+            wrapped(words, size, self.width - 2 * (MARGIN + pad) - indent, is_bold=is_bold) if words else []
+        )
+        if level and lines:
+            self._fill(
+                MARGIN, self.width - 2 * MARGIN, _LEADING * size * len(lines) + pad, LEVEL_COLOURS[level][0]
+            )
+        for line in lines:
+            self.y += _LEADING * size
+            self._write(
+                line,
+                MARGIN + pad + indent,
+                self.y - 0.15 * size,
+                size,
+                LEVEL_COLOURS[level][1] if level else colour,
+                weight="bold" if is_bold else "normal",
+            )
+        self.y += (pad + 0.3 * size) * bool(lines)
+
+    def row(self, cells: Sequence[str], shares: Sequence[float], size: float, *, level: str = "") -> None:
+        """A row of a table. Its second cell has the colour of `level`; with none it is a header."""
+        widths = np.array(shares) * (self.width - 2 * MARGIN)
+        lines = [
+            wrapped(cell, size, width - 6, is_bold=not level)
+            for cell, width in zip(cells, widths, strict=True)
+        ]
+        lines = [[*own[:2], own[2][:-1] + "…"] if len(own) > 3 else own for own in lines]
+        height = _LEADING * size * max(map(len, lines)) + 3
+        for column, (own, x) in enumerate(zip(lines, MARGIN + np.cumsum(widths) - widths, strict=True)):
+            fill, ink = LEVEL_COLOURS[level] if level and column == 1 else ("", INK)
+            if fill:
+                self._fill(x, widths[column], height - 1, fill)
+            for number, line in enumerate(own, 1):
+                self._write(
+                    line,
+                    x + 3,
+                    self.y + (_LEADING * number - 0.2) * size,
+                    size,
+                    ink,
+                    weight="normal" if level else "bold",
+                )
+        self.y += height
+
+    def map(self, drawn: Map, most_height: float) -> None:
+        zoom = min((self.width - 2 * MARGIN) / drawn.width, most_height / drawn.height)
+        corner = np.array([(self.width - zoom * drawn.width) / 2, self.y + 4])
+        outlines = [
+            Outline.make_compound_path(*(Outline(zoom * ring + corner) for ring in shape.rings))
+            for shape in drawn.shapes
+        ]
+        fills = [LEVEL_COLOURS[shape.level][0] for shape in drawn.shapes]
+        borders = zoom * np.reshape(drawn.borders, (-1, 2, 2)) + corner
+
+        def draw(axes: Axes, scale: float) -> None:
+            axes.add_collection(
+                PathCollection(outlines, facecolors=fills, edgecolors="#9aa4ad", linewidths=0.4 * scale)
+            )
+            axes.add_collection(
+                LineCollection(list(borders), colors=INK, linewidths=1.3 * scale, capstyle="projecting")
+            )
+
+        self._steps.append(draw)
+        for label in drawn.labels:
+            fill, ink = LEVEL_COLOURS[label.level]
+            halo = [] if drawn.is_tiles else [withStroke(linewidth=1.5, foreground=fill)]
+
+            (x, y), size = zoom * np.array([label.x, label.y]) + corner, 0.95 * zoom * label.size
+            self._write("\n".join(label.lines), x, y, size, ink, ha="center", va="center", path_effects=halo)
+        self.y += zoom * drawn.height + 10
+
+    def saved(self, kind: str, inches: tuple[float, float], dpi: int = 72) -> bytes:
+        figure, content = Figure(figsize=inches, dpi=dpi), io.BytesIO()
+        axes = figure.add_axes(
+            (0, 0, 1, 1), xlim=(0, self.width), ylim=(self.width * inches[1] / inches[0], 0)
+        )
+        axes.set_axis_off()
+        for step in self._steps:
+            step(axes, 72 * inches[0] / self.width)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            figure.savefig(content, format=kind, metadata={"CreationDate": None} if kind == "pdf" else None)
+        return as_palette(Image.open(content)) if kind == "png" else content.getvalue()

@@ -1,0 +1,169 @@
+"""One location's data, smoothing, B(t), SVR and re-simulation as figures."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from denguecast.outputs.charts.figure_style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PALE,
+    RED,
+    SKY,
+    Picture,
+    Tables,
+    legend,
+    panels,
+    picture,
+)
+from denguecast.outputs.charts.forecast_figures import BITING_RATE
+from denguecast.text.language import Language
+from denguecast.text.sentences import text
+from denguecast.time.periods import WEEK
+
+
+def method_pictures(tables: Tables, t: Language) -> list[Picture]:
+    """`tables` hold the rows of one location."""
+    pictures = [_data(tables, t), _inversion(tables, t)]
+    if tables["biting_rate"].biting_rate_svr.notna().any():
+        pictures.append(_svr(tables, t))
+    pictures.append(_fits(tables, t))
+    if "importance" in tables:
+        pictures.append(_importance(tables["importance"], t))
+    return pictures
+
+
+def _labels(t: Language) -> dict[str, str]:
+    return {
+        "cases": t("Cases a week"),
+        "rainfall_mm": t("Rain (mm)"),
+        "temperature_c": t("Temp. (°C)"),
+        "humidity_pct": t("Humidity (%)"),
+    }
+
+
+def _data(tables: Tables, t: Language) -> Picture:
+    weekly = tables["weekly"]
+    labels = {column: label for column, label in _labels(t).items() if weekly[column].notna().any()}
+    figure, axes = panels(len(labels), 0.8 + 1.15 * len(labels), is_fitted=False)
+    for panel, (column, label), colour in zip(axes, labels.items(), (INK, BLUE, ORANGE, GREEN), strict=False):
+        panel.plot(weekly.week_start, weekly[column], color=colour, linewidth=0.9)
+        gaps = weekly.week_start[weekly[column].isna()]
+        panel.plot(gaps, np.full(len(gaps), 0.06), "x", color=RED, transform=panel.get_xaxis_transform())
+        panel.set_ylabel(label)
+    figure.align_ylabels()
+    return picture(figure, t("The data as read. A cross marks a week with no value."))
+
+
+def _inversion(tables: Tables, t: Language) -> Picture:
+    weekly, rates = tables["weekly"], tables["biting_rate"]
+    figure, (cases, biting, reproduction) = panels(3, 5.2, is_fitted=False)
+    cases.plot(weekly.week_start, weekly.cases, ".", color=GREY, markersize=3, label=t("Reported"))
+    cases.plot(rates.week_start, rates.cases_smoothed, color=BLUE, label=t("Smoothed"))
+    cases.set_ylabel(t("Cases a week"))
+    biting.plot(rates.week_start, rates.biting_rate, color=BLUE, label=t("Reduced system"))
+    biting.plot(rates.week_start, rates.biting_rate_full, "--", color=ORANGE, label=t("Five compartments"))
+    flagged = rates[rates.is_floored | rates.is_clipped | rates.is_long_gap]
+    if len(flagged):
+        biting.plot(flagged.week_start, flagged.biting_rate, "x", color=RED, label=t("Not informative"))
+    biting.set_ylabel(t.say(BITING_RATE))
+    reproduction.plot(rates.week_start, rates.r_effective, color=GREEN)
+    reproduction.axhline(1, color=INK, linewidth=0.8)
+    reproduction.set_ylabel("R_eff")
+    legend(cases)
+    legend(biting)
+    figure.align_ylabels()
+    return picture(
+        figure,
+        t("The smoothed cases, the biting rate B(t) that reproduces them, and R_eff: above 1, cases grow."),
+    )
+
+
+def _held_out(panel: Axes, tables: Tables, column: str, t: Language) -> None:
+    if "held_out" in tables:
+        weeks = tables["held_out"]
+        panel.axvspan(weeks.week_start.min(), weeks.week_start.max(), color=PALE, alpha=0.6, linewidth=0)
+        panel.plot(
+            weeks.week_start,
+            weeks[column] * (t.period.weeks if column == "I" else 1),
+            color=RED,
+            label=t("SVR, held out"),
+        )
+
+
+def _svr(tables: Tables, t: Language) -> Picture:
+    rates = tables["biting_rate"]
+    figure, (panel,) = panels(is_fitted=False)
+    panel.plot(rates.week_start, rates.biting_rate, color=SKY, linewidth=3, label=t("Inverted B"))
+    panel.plot(
+        rates.week_start,
+        rates.biting_rate_svr,
+        "--",
+        color=INK,
+        linewidth=1,
+        label=t("SVR, in-sample"),
+    )
+    _held_out(panel, tables, "biting_rate_svr", t)
+    panel.set_ylabel(t.say(BITING_RATE))
+    legend(panel)
+    return picture(
+        figure,
+        t("B(t) from climate. In the shaded weeks the solid line comes from an SVR that never saw them."),
+    )
+
+
+def _fits(tables: Tables, t: Language) -> Picture:
+    rates, simulation = tables["biting_rate"], tables["simulation"]
+    figure, axes = panels(2, 4.6)
+    styles = {"inverted": (":", BLUE, t("Inverted B")), "svr": ("--", INK, t("SVR, in-sample"))}
+    names = {"reduced": t("Reduced system"), "full": t("Five compartments")}
+    for panel, (system, name) in zip(axes, names.items(), strict=True):
+        panel.plot(rates.week_start, rates.cases_smoothed, color=SKY, linewidth=3, label=t("Smoothed"))
+        for driver, run in simulation[simulation.system == system].groupby("driver"):
+            line, colour, label = styles[driver]
+            panel.plot(run.week_start, run.I * t.period.weeks, line, color=colour, linewidth=1.1, label=label)
+        panel.set_ylabel(f"{name}\n{t('Cases a week')}")
+    _held_out(axes[0], tables, "I", t)
+    axes[0].set_ylim(0, min(axes[0].get_ylim()[1], 2 * rates.cases_smoothed.max()))
+    legend(axes[0], 2)
+    return picture(
+        figure,
+        t("The epidemic simulated again. The held-out run starts from the last training week."),
+    )
+
+
+def _importance(importance: pd.DataFrame, t: Language) -> Picture:
+    bands = importance.dropna().pivot(index="lag_from_weeks", columns="variable", values="rmse_increase")
+    ends = importance.dropna().groupby("lag_from_weeks").lag_to_weeks.first()
+    figure, (panel,) = panels(height=2.9, by_date=False, is_fitted=False)
+    looks = {
+        "rainfall_mm": (BLUE, ""),
+        "temperature_c": (ORANGE, "//"),
+        "humidity_pct": (GREEN, ".."),
+    }
+    for position, variable in enumerate(bands):
+        colour, hatch = looks[variable]
+        centres = np.arange(len(bands)) + 0.27 * (position - (len(bands.columns) - 1) / 2)
+        panel.bar(
+            centres,
+            bands[variable],
+            0.27,
+            color=colour,
+            hatch=hatch,
+            edgecolor="white",
+            label=_labels(t)[variable],
+        )
+    panel.axhline(0, color=INK, linewidth=0.8)
+    panel.set_xticks(range(len(bands)), [f"{start:.0f}–{end:.0f}" for start, end in ends.items()])
+    panel.set(xlabel=t.say(text("Lag (weeks)").of(WEEK)), ylabel=t("Added RMSE of B"))
+    legend(panel)
+    return picture(
+        figure,
+        t(
+            "Which climate matters on the held-out weeks: the error added when one variable and band "
+            "of lags is shuffled. At or below zero it did not help. This shows association, not cause."
+        ),
+    )

@@ -1,0 +1,1 @@
+"""Sentences for people, which stay translatable until they are shown."""

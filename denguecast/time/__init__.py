@@ -1,0 +1,1 @@
+"""Weeks and months: the step of a series, and calendars."""

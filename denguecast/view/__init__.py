@@ -1,0 +1,1 @@
+"""What an officer is told: every figure and sentence, worked out once."""

@@ -1,0 +1,102 @@
+"""Levels, trends and signs as people read them."""
+
+from typing import Any
+
+import pandas as pd
+
+from denguecast.alerts.levels import LEVELS, percent
+from denguecast.settings import KlbSettings
+from denguecast.text.language import Language
+
+# A level is never shown by colour alone.
+LEVEL_MARKS = {"normal": "○", "watch": "◆", "warning": "▲", "alarm": "■", "silent": "?"}
+# Fill and ink, as in style.css.
+LEVEL_COLOURS = {
+    "normal": ("#e6eef2", "#1c2630"),
+    "watch": ("#f7e98e", "#1c2630"),
+    "warning": ("#f0a53c", "#1c2630"),
+    "alarm": ("#a32b0a", "#ffffff"),
+    "silent": ("#d9d2e9", "#1c2630"),
+    "": ("#ffffff", "#505b65"),
+}
+
+
+def level_word(level: str, t: Language) -> str:
+    names = {"normal": t("Normal"), "watch": t("Watch"), "warning": t("Warning"), "alarm": t("Alarm")}
+    return t.level_names.get(level) or names.get(level) or t("No recent report")
+
+
+def level_name(level: str, t: Language) -> str:
+    return f"{LEVEL_MARKS[level]} {level_word(level, t)}"
+
+
+def shown_level(status: Any) -> str:
+    """A level that rests on no recent report is not shown as if it were today's."""
+    return status.level if status.has_recent_report else "silent"
+
+
+def level_step(status: Any) -> int:
+    """How many levels it has risen since the last bulletin."""
+    is_known = status.has_recent_report and status.previous_level in LEVELS
+    return LEVELS.index(status.level) - LEVELS.index(status.previous_level) if is_known else 0
+
+
+def level_change(status: Any, t: Language) -> str:
+    if not (step := level_step(status)):
+        return ""
+    return ("↑ " if step > 0 else "↓ ") + t("from {level}", level=level_word(status.previous_level, t))
+
+
+def trend_name(trend: str | None, t: Language) -> str:
+    if not isinstance(trend, str):
+        return "–"
+    return {
+        "rising": "↑ " + t("Rising"),
+        "falling": "↓ " + t("Falling"),
+        "steady": "→ " + t("No clear trend"),
+    }[trend]
+
+
+def chance(probability: float) -> str:
+    return "–" if pd.isna(probability) else percent(probability)
+
+
+def ranged(status: Any, name: str, t: Language) -> str:
+    low, middle, high = (t.number(getattr(status, name + end)) for end in ("_low", "", "_high"))
+    return f"{middle} ({low}–{high})"
+
+
+KLB_LETTERS = {
+    "is_klb_first_appearance": "a",
+    "is_klb_three_rises": "b",
+    "is_klb_doubled_week": "c",
+    "is_klb_doubled_month": "d",
+    "is_klb_doubled_year": "e",
+}
+
+
+def klb_signs(rule: KlbSettings, t: Language) -> dict[str, tuple[str, str]]:
+    """By column: the letter that stands for it, and its meaning."""
+    meanings = [
+        t.counted("first cases in over a year", "first cases in over {n} years", rule.absent_years),
+        t("{n} weekly rises in a row", n=rule.rises),
+        t("{times:g} times the week before", times=rule.period_ratio),
+        t("a month at {times:g} times last calendar year's mean", times=rule.month_ratio),
+        t("twelve months at {times:g} times last calendar year's mean", times=rule.year_ratio),
+    ]
+    return {
+        column: (letter, meaning)
+        for (column, letter), meaning in zip(KLB_LETTERS.items(), meanings, strict=True)
+    }
+
+
+def klb_heading(t: Language) -> str:
+    return t("KLB signs (criteria of 2010, reportedly revoked by Permenkes 1/2026)")
+
+
+def klb_letters(status: Any) -> str:
+    return " ".join(
+        letter
+        for column, letter in KLB_LETTERS.items()
+        if pd.notna(is_up := getattr(status, column)) and is_up
+    )
