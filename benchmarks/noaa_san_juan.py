@@ -31,8 +31,8 @@ def main(file: str) -> None:
     )
     scores: dict[str, list[float]] = {}
     for year in range(2009, 2013):
-        first = np.searchsorted(place.week_starts, np.datetime64(f"{year}-04-29"))
-        season = place.reported_cases[first : first + WEEKS]
+        first = np.searchsorted(place.period_starts, np.datetime64(f"{year}-04-29"))
+        season = place.cases[first : first + WEEKS]
         for known in range(0, 25, 4):
             paths = fitted.predict(first + known - 1, PATHS).cases[:, : WEEKS - known]
             forecast = bins(np.hstack([np.tile(season[:known], (PATHS, 1)), paths]))

@@ -18,7 +18,7 @@ SUMMARIES = {"4-week total": (np.sum, 4), "12-week total": (np.sum, 12), "12-wee
 def coverage(table: pd.DataFrame, start: pd.Timestamp) -> pd.Series:
     (place,) = denguecast.read_inputs(table).places
     fitted, rows = denguecast.get_forecaster("sir_uv").fit(place, 12, denguecast.Settings()), []
-    for origin in np.flatnonzero(place.week_starts[:-12] >= start):
+    for origin in np.flatnonzero(place.period_starts[:-12] >= start):
         if np.isfinite(seen := place.cases[origin + 1 : origin + 13]).all():
             paths, row = fitted.predict(origin, 1000).cases, {}
             for name, (summary, weeks) in SUMMARIES.items():

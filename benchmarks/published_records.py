@@ -30,7 +30,7 @@ def main(sites: Path) -> None:
     (place,) = denguecast.read_inputs(sites / "singapore.csv", population=people["singapore"]).places
     fitted, starts = (
         denguecast.get_forecaster("sir_uv").fit(place, 12, denguecast.Settings()),
-        pd.DatetimeIndex(place.week_starts),
+        pd.DatetimeIndex(place.period_starts),
     )
     rows = []
     for target in np.flatnonzero((starts.year >= 2009) & (starts.year <= 2022)):

@@ -41,7 +41,7 @@ def main() -> None:
     rows, clean = [], []
     for _, table, start in (panel if arguments.wide else sites)(arguments.data):
         (place,) = denguecast.read_inputs(table).places
-        is_scored = (place.week_starts >= start) & np.isfinite(place.cases)
+        is_scored = (place.period_starts >= start) & np.isfinite(place.cases)
         is_large = is_scored & (pd.Series(place.cases).rolling(3).min() >= LEAST_CASES).to_numpy()
         is_doubted = believed([place], SETTINGS)[0][0].believed.is_doubted_at_first
         clean.append(pd.DataFrame({"is_doubted": is_doubted, "is_large": is_large})[is_scored])

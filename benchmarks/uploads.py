@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT))
 
 from denguecast.office.inbox import Arrival, Inbox  # noqa: E402
-from denguecast.request import Request  # noqa: E402
+from denguecast.request import RunRequest  # noqa: E402
 from tests.ingest import made_files as made  # noqa: E402
 
 MOST_SECONDS, MOST_MEGABYTES, CAP_BYTES = 5, 500, 4 * 2**30
@@ -61,7 +61,7 @@ with tempfile.TemporaryDirectory() as folder:
         if all(word in name for word in sys.argv[1:]):
             (path := Path(folder, name)).write_bytes(make())
             show(path)
-    inbox = Inbox(Request(folder))
+    inbox = Inbox(RunRequest(folder))
     with inbox.scratch() as draft:
         arrival = Arrival(draft)
         for number in range(2000):

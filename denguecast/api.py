@@ -8,55 +8,49 @@ import pandas as pd
 
 from denguecast.dataset import Dataset
 from denguecast.errors import InputError
-from denguecast.evaluation.backtest import check_start, replay, score_backtest
-from denguecast.forecast.forecasters import get_forecaster, with_reference
-from denguecast.forecast.groups import check_groups
-from denguecast.forecast.preparing import believed_groups
+from denguecast.forecast.forecasters import with_reference
 from denguecast.forecast.protocol import Forecaster
-from denguecast.ingest.inputs import long_enough, read_inputs
+from denguecast.ingest.inputs import read_inputs
 from denguecast.ingest.names import name_key
-from denguecast.issuing.issue import issue, with_totals
+from denguecast.pipeline import Pipeline
 from denguecast.planning.scenario import baselines, what_if
-from denguecast.quality.sensors import without_stuck_sensors
 from denguecast.results import Results, combined
 from denguecast.settings import Settings, validated
 from denguecast.store.runs import Run
 from denguecast.text.notes import Note, in_period
 from denguecast.text.sentences import some, text
 from denguecast.transmission.curve import infer_curve
-from denguecast.transmission.evaluation import evaluate
-from denguecast.transmission.learning import learn
 from denguecast.transmission.months import as_read
 
 
-def _prepared(data: Dataset | pd.DataFrame, settings: Settings | None) -> tuple[Dataset, Settings]:
+def _pipeline(data: Dataset | pd.DataFrame, settings: Settings | None, *, is_live: bool = True) -> Pipeline:
     settings = settings or Settings()
     dataset = data if isinstance(data, Dataset) else read_inputs(data, settings=settings)
-    check_groups(dataset.places, list(dataset.skipped), settings)
-    return long_enough(without_stuck_sensors(dataset, settings)), settings
+    return Pipeline(dataset, settings, is_live=is_live)
 
 
-def _with_skipped(parts: list[Results], dataset: Dataset) -> Results:
-    notes = [Note("warning", text("Skipped: {why}", why=why), n) for n, why in dataset.skipped.items()]
-    results, period = combined([Results(notes=dataset.sensor_notes + notes), *parts]), dataset.period
-    tables = {name: period.named(table) for name, table in results.tables.items()}
-    return replace(results, tables=tables, notes=in_period(results.notes, period))
+def _for_users(results: Results, pipeline: Pipeline) -> Results:
+    """With the notes that were added since reading, which the caller has not seen yet."""
+    dataset, seen = pipeline.inputs, set(pipeline.given.notes)
+    notes = [note for note in dataset.notes if note not in seen]
+    notes += [Note("warning", text("Skipped: {why}", why=why), name) for name, why in dataset.skipped.items()]
+    tables = {name: dataset.period.user_columns(table) for name, table in results.tables.items()}
+    return replace(results, tables=tables, notes=in_period(notes + results.notes, dataset.period))
 
 
 def infer_biting_rate(data: Dataset | pd.DataFrame, settings: Settings | None = None) -> pd.DataFrame:
     """Smooth the cases and invert SIR-UV: `cases_smoothed`, `biting_rate`, `r_effective` by week."""
-    dataset, settings = _prepared(data, settings)
-    tables = [infer_curve(place, settings).table() for place in dataset.places]
+    pipeline = _pipeline(data, settings)
+    dataset = pipeline.inputs
+    tables = [infer_curve(place, pipeline.settings).table() for place in dataset.places]
     rates = as_read(Results({"rates": pd.concat(tables, ignore_index=True)}), dataset.places[0])
-    return dataset.period.named(rates.tables["rates"])
+    return dataset.period.user_columns(rates.tables["rates"])
 
 
 def fit_method(data: Dataset | pd.DataFrame, settings: Settings | None = None) -> Results:
     """The whole method: `biting_rate`, `simulation`, `metrics`, `held_out` and `importance`."""
-    dataset, settings = _prepared(data, settings)
-    curves = [infer_curve(place, settings) for place in dataset.places]
-    fits = combined(evaluate(learn(curve, settings), settings) for curve in curves)
-    return _with_skipped([as_read(fits, dataset.places[0])], dataset)
+    pipeline = _pipeline(data, settings)
+    return _for_users(combined(pipeline.fit()), pipeline)
 
 
 def make_forecast(
@@ -72,11 +66,8 @@ def make_forecast(
     `alerts` and `status` always cover the default.
     `forecaster`, a name or an object, replaces the one in the settings.
     """
-    dataset, settings = _prepared(data, settings)
-    main = get_forecaster(settings.forecast.forecaster if forecaster is None else forecaster)
-    horizon, groups = dataset.period.horizon(horizon), believed_groups(dataset, settings)
-    issued = issue(groups.members, main, horizon, settings)
-    return _with_skipped([with_totals([issued], groups, main, horizon, settings)], dataset)
+    pipeline = _pipeline(data, settings)
+    return _for_users(pipeline.forecast(forecaster, horizon), pipeline)
 
 
 def run_backtest(
@@ -92,12 +83,9 @@ def run_backtest(
 
     `horizon` and `forecaster` are as in `make_forecast`. `forecasters` and `flat` are scored beside it.
     """
-    dataset, settings = _prepared(data, settings)
-    scored = with_reference(settings.forecast.forecaster if forecaster is None else forecaster, forecasters)
-    horizon, groups = dataset.period.horizon(horizon), believed_groups(dataset, settings, is_live=False)
-    notes = check_start([member.place for member in groups.members], start)
-    replayed = {each.name: [replay(groups.members, each, start, horizon, settings)] for each in scored}
-    return _with_skipped([Results(notes=notes), score_backtest(replayed, groups, start, settings)], dataset)
+    pipeline = _pipeline(data, settings, is_live=False)
+    main = pipeline.settings.forecast.forecaster if forecaster is None else forecaster
+    return _for_users(pipeline.backtest(start, with_reference(main, forecasters), horizon), pipeline)
 
 
 def run_scenario(

@@ -1,12 +1,14 @@
 """The validated input of every later stage."""
 
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from denguecast.record.statements import Record
 from denguecast.text.notes import Note
 from denguecast.text.questions import Question
 from denguecast.time.calendars import Calendar, Dates
@@ -26,11 +28,13 @@ Doubt = Literal[
 class Belief:
     """What was made of each count."""
 
+    # The counts to learn from, each as it was settled. Those that still wait are NaN.
+    settled: Floats
     # With hindsight, for tables and notes only: the believed count, and the Doubt.
     cases: Floats
     doubts: NDArray[np.object_]
-    # As it stood when that week was the newest: the count that the weeks before made likely, the believed
-    # one, whether it was doubted, whether the alert level could therefore not fall, and how many weeks up
+    # As it stood when that period was the newest: the count that the periods before made likely, the believed
+    # one, whether it was doubted, whether the alert level could therefore not fall, and how many periods up
     # to it were waiting to be settled.
     likely: Floats
     at_first: Floats
@@ -40,21 +44,22 @@ class Belief:
 
     @classmethod
     def trusting(cls, cases: Floats) -> Self:
-        weeks = len(cases)
+        steps = len(cases)
         return cls(
             cases.copy(),
-            np.full(weeks, "", object),
+            cases.copy(),
+            np.full(steps, "", object),
             cases.copy(),
             cases.copy(),
-            np.zeros(weeks, bool),
-            np.zeros(weeks, bool),
-            np.zeros(weeks, int),
+            np.zeros(steps, bool),
+            np.zeros(steps, bool),
+            np.zeros(steps, int),
         )
 
-    def extended(self, weeks: int) -> Self:
-        """With so many missing weeks after it."""
-        more = self.trusting(np.full(weeks, np.nan))
-        more.waiting[:] = self.waiting[-1] + 1 + np.arange(weeks)
+    def extended(self, steps: int) -> Self:
+        """With so many missing periods after it."""
+        more = self.trusting(np.full(steps, np.nan))
+        more.waiting[:] = self.waiting[-1] + 1 + np.arange(steps)
         return type(self)(
             **{name: np.append(values, vars(more)[name]) for name, values in vars(self).items()}
         )
@@ -62,15 +67,15 @@ class Belief:
 
 @dataclass(frozen=True)
 class Place:
-    """One location's consecutive weeks, or months. NaN is a missing value.
+    """One location's consecutive periods. `cases` are as reported, and NaN is a missing value.
 
-    `climate` has a column for each of CLIMATE_VARIABLES. It starts `lead_in` weeks before the
+    `climate` has a column for each of CLIMATE_VARIABLES. It starts `lead_in` periods before the
     cases, to feed the lags, and ends with them.
     """
 
     name: str
     calendar: Calendar
-    first_week: int
+    first_step: int
     cases: Floats
     climate: Floats
     population: float | None = None
@@ -80,24 +85,24 @@ class Place:
     position: tuple[float, float] | None = None
     # Which climate values came from Open-Meteo.
     is_fetched: Flags | None = None
-    # After the quality stage, `cases` are the counts to learn from, and these say how they came about.
-    reported: Floats | None = None
+    # What the quality stage made of the cases.
     belief: Belief | None = None
     # The added variance of the newest log count, if it was completed for late reports.
-    newest_week_variance: float = 0.0
-    distrusted_weeks: int = 0
-    # How far the newest week lies before that of any other location.
-    weeks_behind: int = 0
+    newest_variance: float = 0.0
+    distrusted_steps: int = 0
+    # How far the newest period lies before that of any other location.
+    steps_behind: int = 0
     # No backtest may start before this position.
     first_origin: int = 0
+    original: Floats | None = field(default=None, repr=False)
 
     @property
     def period(self) -> Period:
         return self.calendar.period
 
     @property
-    def reported_cases(self) -> Floats:
-        return self.cases if self.reported is None else self.reported
+    def settled(self) -> Floats:
+        return self.belief.settled if self.belief else self.cases
 
     @property
     def believed(self) -> Belief:
@@ -108,38 +113,42 @@ class Place:
         return len(self.climate) - len(self.cases)
 
     @property
-    def week_starts(self) -> Dates:
-        return self.calendar.start(self.first_week + np.arange(len(self.cases)))
+    def period_starts(self) -> Dates:
+        return self.calendar.start(self.first_step + np.arange(len(self.cases)))
 
     @property
-    def climate_week_starts(self) -> Dates:
-        return self.calendar.start(self.first_week + np.arange(-self.lead_in, len(self.cases)))
+    def climate_starts(self) -> Dates:
+        return self.calendar.start(self.first_step + np.arange(-self.lead_in, len(self.cases)))
 
     @property
-    def last_week(self) -> int:
-        return self.first_week + len(self.cases) - 1
+    def last_step(self) -> int:
+        return self.first_step + len(self.cases) - 1
 
     @property
     def last_day(self) -> np.datetime64:
-        return self.calendar.end([self.last_week])[0]
+        return self.calendar.end([self.last_step])[0]
 
-    def head(self, weeks: int) -> Self:
-        """The place as it was known after its first `weeks` weeks."""
-        return replace(
-            self,
-            cases=self.cases[:weeks],
-            climate=self.climate[: self.lead_in + weeks],
-            reported=None,
-            belief=None,
-            newest_week_variance=0,
-        )
+    def head(self, steps: int) -> Self:
+        """Its first periods alone, not yet judged."""
+        climate = self.climate[: self.lead_in + steps]
+        fetched = None if self.is_fetched is None else self.is_fetched[: len(climate)]
+        return replace(self, cases=self.cases[:steps], climate=climate, is_fetched=fetched, belief=None)
 
-    def tail(self, weeks: int) -> Self:
-        """The newest `weeks` weeks; earlier climate becomes lead-in."""
-        dropped = max(len(self.cases) - weeks, 0)
-        return replace(
-            self, first_week=self.first_week + dropped, cases=self.cases[dropped:], reported=None, belief=None
-        )
+    def tail(self, steps: int) -> Self:
+        """Its newest periods alone; earlier climate becomes lead-in."""
+        dropped = max(len(self.cases) - steps, 0)
+        return replace(self, first_step=self.first_step + dropped, cases=self.cases[dropped:], belief=None)
+
+    def as_settled(self) -> "Place":
+        """A place that reported just what is believed. Users' own forecasters are given this."""
+        return replace(self, cases=self.settled, belief=None, original=self.reported_cases)
+
+    # Released names, for users' programs.
+    first_week = property(lambda self: self.first_step)
+    last_week = property(lambda self: self.last_step)
+    week_starts = property(lambda self: self.period_starts)
+    climate_week_starts = property(lambda self: self.climate_starts)
+    reported_cases = property(lambda self: self.cases if self.original is None else self.original)
 
 
 @dataclass(frozen=True)
@@ -180,13 +189,16 @@ class Dataset:
     sources: list[Source] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)
     outlines: list[Outline] = field(default_factory=list)
-    # Skipped for having too few weeks; their cases still count in totals.
+    # Skipped for having too few periods; their cases still count in totals.
     too_short: list[Place] = field(default_factory=list)
-    # Those of `notes` that were added after reading, which a caller of the API has not seen yet.
+    # Those of `notes` that are about stuck weather sensors.
     sensor_notes: list[Note] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
     # What would bring skipped locations back.
     questions: list[Question] = field(default_factory=list)
+    # Every version of the counts, and the day as of which `places` have them.
+    record: Record | None = None
+    as_of: date | None = None
 
     @property
     def period(self) -> Period:

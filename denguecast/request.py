@@ -7,11 +7,8 @@ from typing import Any
 
 from denguecast.dataset import Dataset
 from denguecast.errors import InputError
-from denguecast.forecast.groups import check_groups
 from denguecast.ingest.inputs import read_inputs
 from denguecast.ingest.outlines import with_outlines
-from denguecast.quality.definition_changes import check_changes
-from denguecast.quality.sensors import without_stuck_sensors
 from denguecast.sample import read_sample
 from denguecast.services.courier import Courier
 from denguecast.settings import (
@@ -30,7 +27,7 @@ SETTINGS_FILE = "denguecast.toml"
 
 
 @dataclass(frozen=True)
-class Request:
+class RunRequest:
     workdir: str = "."
     cases: str | None = None
     climate: str | None = None
@@ -75,7 +72,7 @@ class Request:
             self.folder, webhook, chat, self.schedule, Language(code if code in languages() else "en")
         )
 
-    def absolute(self) -> "Request":
+    def absolute(self) -> "RunRequest":
         """Scheduled runs start in a folder of Prefect's choosing."""
         paths: dict[str, Any] = {
             name: str(Path(path).resolve())
@@ -103,9 +100,7 @@ class Request:
         )
 
     def read(self, settings: Settings, *, cases_optional: bool = False) -> Dataset:
-        dataset = without_stuck_sensors(self._figures(settings, cases_optional), settings)
-        check_changes(dataset.places, settings.reporting.definition_changes)
-        check_groups(dataset.places, list(dataset.skipped), settings)
+        dataset = self._figures(settings, cases_optional)
         return with_outlines(dataset, Path(settings.report.geojson)) if settings.report.geojson else dataset
 
     def _figures(self, settings: Settings, cases_optional: bool) -> Dataset:
@@ -130,3 +125,6 @@ class Request:
     def _default(self, role: str) -> Path | None:
         folder = self.folder.raw(role)
         return folder if any(not file.name.startswith(".") for file in folder.glob("*")) else None
+
+
+Request = RunRequest  # The name under which `backtest_run`'s first argument was released.

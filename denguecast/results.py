@@ -1,12 +1,14 @@
 """What a stage hands on: tables by name, notes for the reader, and trained models."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from denguecast.text.notes import Note
+
+Tables = Mapping[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ def combined(parts: Iterable[Results]) -> Results:
     return Results({name: _stacked(frames) for name, frames in tables.items()}, notes, models, packed)
 
 
-def emptied(parts: Iterable[Results]) -> None:
+def release_tables(parts: Iterable[Results]) -> None:
     """Drop tables that have been combined. With hundreds of locations, two copies are too much memory."""
     for part in parts:
         part.tables.clear()
@@ -46,3 +48,11 @@ def emptied(parts: Iterable[Results]) -> None:
 def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
     frames = [frame for frame in frames if len(frame)] or frames[:1]
     return pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0].reset_index(drop=True)
+
+
+def by_location(tables: Tables) -> dict[str, dict[str, pd.DataFrame]]:
+    split: dict[str, dict[str, pd.DataFrame]] = {}
+    for name, table in tables.items():
+        for location, rows in table.groupby("location", sort=False):
+            split.setdefault(location, {})[name] = rows
+    return split

@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from denguecast.request import Request
+    from denguecast.request import RunRequest
 
 
-def request(arguments: Namespace) -> "Request":
+def request(arguments: Namespace) -> "RunRequest":
     from dataclasses import fields
 
-    from denguecast.request import Request
+    from denguecast.request import RunRequest
 
     given = vars(arguments)
-    return Request(**{f.name: given[f.name] for f in fields(Request) if f.name in given})
+    return RunRequest(**{f.name: given[f.name] for f in fields(RunRequest) if f.name in given})
 
 
 def run_command(arguments: Namespace) -> int:

@@ -19,10 +19,7 @@ def pretrain_run(out: str, recipe: Recipe, period_name: str = "week") -> str:
     period = PERIODS[period_name]
     announce(f"Simulating {recipe.places:,} places")
     with workers(ParallelSettings(), len(recipe.batches)) as pool:
-        tick = progress_bar(len(recipe.batches))
-        examples = Examples.joined(
-            pool.map(simulate_places, recipe.batches, tick, recipe=recipe, period=period)
-        )
+        examples = Examples.joined(pool.finish(simulate_places, recipe.batches, recipe=recipe, period=period))
     announce(f"Training on {len(examples.inputs):,} simulated origins")
     network = train_network(examples, recipe, period, progress_bar(recipe.members * recipe.steps))
     write_weights(Path(out), network, recipe)

@@ -5,39 +5,16 @@ from typing import Any
 
 from prefect import flow
 
-from denguecast.dataset import Dataset
-from denguecast.forecast.forecasters import get_forecaster
 from denguecast.issuing.issue import issuing_forecasters, provenance
-from denguecast.outputs.page.bulletin import chapters
-from denguecast.request import Request
+from denguecast.pipeline import Pipeline
+from denguecast.request import RunRequest
 from denguecast.results import Results
-from denguecast.settings import Settings
 from denguecast.store.history import latest_run
-from denguecast.store.runs import fingerprint, issue_date, new_manifest, staleness
-from denguecast.text.language import Language
+from denguecast.store.runs import fingerprint, new_manifest
 from denguecast.text.sentences import text
-from denguecast.time.periods import unnamed
-from denguecast.view.overview import overview
-from tasks.forecasting import add_up_totals, fit_groups, forecast_and_alert
-from tasks.method import fit_the_method
-from tasks.operations import (
-    fill_weather,
-    judge_the_reports,
-    keep_the_record,
-    notify,
-    prune_old_runs,
-    recall_earlier_runs,
-    reported_failures,
-)
-from tasks.parallel import Workers, dealt, in_batches, workers
-from tasks.publishing import (
-    publish,
-    write_brief,
-    write_bulletin,
-    write_chapters,
-    write_parent_briefs,
-    write_tables,
-)
+from tasks.operations import notify, prune_old_runs, reported_failures
+from tasks.parallel import Workers, in_batches, workers
+from tasks.publishing import publish, write_outputs
 from tasks.reading import read_data
 from tasks.stage import announce
 
@@ -57,60 +34,36 @@ def weekly_run(
     timezone: str | None = None,
 ) -> str:
     """Run the method on the inputs, forecast, and publish. Returns the run's folder."""
-    request = Request(
+    request = RunRequest(
         workdir, cases, climate, population, config, sample, as_of, lang, geojson, dask, timezone
     )
     with reported_failures(request), request.folder.locked(lambda: announce(text("Waiting for another run"))):
         settings = request.settings()
-        dataset = fill_weather(read_data(request, settings), request.folder, settings)
+        pipeline = Pipeline(read_data(request, settings), settings, request.folder, as_of, Workers())
         latest = latest_run(request.folder)
-        if latest and latest.is_current(fingerprint(dataset, settings, as_of)):
+        if latest and latest.is_current(fingerprint(pipeline.inputs, settings, as_of)):
             announce(text("Nothing has changed since the latest run, so it stands"))
             return notify(str(latest.folder), request)
-        with workers(settings.parallel, len(in_batches(dataset.places))) as pool:
-            published = notify(_new_run(dataset, request, settings, pool), request)
+        with workers(settings.parallel, len(in_batches(pipeline.inputs.places))) as pipeline.runner:
+            results = pipeline.run()
+            announce(text("Writing the bulletin"))
+            manifest = _manifest(pipeline, results, sample)
+            files = write_outputs(pipeline, results, manifest)
+        published = notify(publish(request.folder, results, files, manifest), request)
         if settings.storage.keep_runs:
             prune_old_runs(request.folder, settings.storage.keep_runs)
         return published
 
 
-def _new_run(dataset: Dataset, request: Request, settings: Settings, pool: Workers) -> str:
-    history = recall_earlier_runs(request.folder, dataset, issue_date(request.as_of, settings))
-    announce(text("Smoothing, inverting for B(t), learning it from climate, and simulating"))
-    fits = pool.start(fit_the_method, in_batches(dataset.places), settings=settings)
-    announce(text("Forecasting"))
-    groups = judge_the_reports(dataset, history, settings)
-    main, horizon = get_forecaster(settings.forecast.forecaster), dataset.period.forecast_horizon
-    batches = in_batches(fit_groups(groups, main, settings))
-    issued = pool.start(forecast_and_alert, batches, forecaster=main, horizon=horizon, settings=settings)
-    fitted = list(fits)
-    forecasts = add_up_totals(list(issued), groups, main, horizon, settings)
-    read = Results(
-        {"weekly": unnamed(dataset.weekly)}, staleness(dataset, settings, request.as_of) + dataset.notes
-    )
-    results = keep_the_record([read, *fitted, forecasts], history, groups, dataset.period)
-    announce(text("Writing the bulletin"))
-    manifest = new_manifest(dataset, results.notes, settings, request.as_of)
-    manifest |= {
+def _manifest(pipeline: Pipeline, results: Results, is_sample: bool) -> dict[str, Any]:
+    dataset, settings, history, groups = pipeline.inputs, pipeline.settings, pipeline.history, pipeline.groups
+    before = history.last_bulletin if history.levels else None
+    about = {
         "totals": groups.parts,
-        "is_sample": request.sample,
+        "is_sample": is_sample,
         "damaged_runs": history.damaged,
-        "previous_cutoff": history.previous_cutoff,
+        "previous_cutoff": before and before.manifest["data_cutoff"],
         "has_groups": any(member.pool for member in groups.members),
-    } | provenance(issuing_forecasters(main), dataset.period)
-    return publish(request.folder, results, _files(results, dataset, manifest, settings, pool), manifest)
-
-
-def _files(
-    results: Results, dataset: Dataset, manifest: dict[str, Any], settings: Settings, pool: Workers
-) -> dict[str, bytes]:
-    t = Language.of(settings, dataset.period)
-    written = pool.map(write_chapters, dealt(chapters(results, dataset.period, settings)), settings=settings)
-    view = overview(results.tables["status"], manifest, settings, t, dataset.outlines)
-    brief = pool.start(write_brief, [view], t=t)
-    files = write_tables(results, manifest) | write_bulletin(
-        view, written, results, dataset, manifest, settings
-    )
-    if settings.report.parent_briefs:
-        files |= write_parent_briefs(results, dataset, manifest, settings)
-    return files | next(brief)
+    }
+    made_by = provenance(issuing_forecasters(settings.forecast.forecaster), dataset.period)
+    return new_manifest(dataset, results.notes, settings, pipeline.as_of) | about | made_by

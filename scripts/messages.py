@@ -27,7 +27,7 @@ def in_the_source() -> Catalog:
                 name = ast.unparse(node.func)
                 if name.rpartition(".")[2] == "counted":
                     found.add((node.args[0].value, node.args[1].value), locations=where)
-                elif name in ("t", "text") or name.startswith("Language"):
+                elif name.rpartition(".")[2] == "t" or name == "text" or name.startswith("Language"):
                     found.add(node.args[0].value, locations=where)
     return found
 

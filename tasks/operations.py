@@ -1,66 +1,28 @@
-"""The stages that make a run one of a series: history, late reports, outside weather and notices."""
+"""What follows a run: notices, pruning, and word of a failure."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 
 from prefect import get_run_logger, runtime
 from prefect.artifacts import create_markdown_artifact
 
-from denguecast.dataset import Dataset
 from denguecast.errors import InputError
-from denguecast.evaluation.issued import ledger
-from denguecast.forecast.groups import Groups
-from denguecast.forecast.preparing import believed_groups
 from denguecast.outputs.markdown import markdown_summary
-from denguecast.request import Request
-from denguecast.results import Results, combined, emptied
+from denguecast.request import RunRequest
 from denguecast.services.notices import tell_of_failure, tell_of_run
-from denguecast.services.open_meteo import fill_climate
-from denguecast.settings import Settings
 from denguecast.store.disk import remove, replace_files
-from denguecast.store.history import History, read_history
 from denguecast.store.housekeeping import prune_while_locked
 from denguecast.store.runs import open_run
 from denguecast.store.schedule import mark_as_kept
 from denguecast.store.workdir import FAILURE_FILE, Workdir
-from denguecast.text.notes import in_period
 from denguecast.text.sentences import text
-from denguecast.time.periods import Period
-from denguecast.view.overview import with_names
-from tasks.stage import announce, log, stage
+from tasks.stage import log, stage
 
 
 @stage
-def fill_weather(dataset: Dataset, folder: Workdir, settings: Settings) -> Dataset:
-    if settings.open_meteo.enabled:
-        announce(text("Fetching missing weather from Open-Meteo"))
-    return fill_climate(dataset, settings, folder.root / "data" / "cache" / "open-meteo")
-
-
-@stage
-def recall_earlier_runs(folder: Workdir, dataset: Dataset, issued_on: date) -> History:
-    return read_history(folder, dataset.weekly, issued_on)
-
-
-@stage
-def judge_the_reports(dataset: Dataset, history: History, settings: Settings) -> Groups:
-    return believed_groups(dataset, settings, history.snapshots)
-
-
-@stage
-def keep_the_record(parts: list[Results], history: History, groups: Groups, period: Period) -> Results:
-    results = combined(parts)
-    emptied(parts)
-    results = combined([results, ledger(results, history, groups.parts, period)])
-    results.tables["status"] = with_names(results.tables["status"], history.levels)
-    return replace(results, notes=in_period(results.notes, period))
-
-
-@stage
-def notify(run_folder: str, request: Request) -> str:
+def notify(run_folder: str, request: RunRequest) -> str:
     """The run is published by now, so a notice that waits does not fail it."""
     run, courier = open_run(run_folder), request.courier()
     if request.is_live:
@@ -90,7 +52,7 @@ def prune_old_runs(folder: Workdir, keep: int) -> None:
 
 
 @contextmanager
-def reported_failures(request: Request) -> Iterator[None]:
+def reported_failures(request: RunRequest) -> Iterator[None]:
     """Send word of a failure. A scheduled run, which nobody watches, also leaves a file."""
     try:
         yield

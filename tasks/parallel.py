@@ -9,14 +9,17 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from inspect import signature
 from typing import Any, TypeVar
 
 from prefect import Task
 from prefect.task_runners import ProcessPoolTaskRunner
 
 from denguecast.errors import InputError
+from denguecast.pipeline import Runner
 from denguecast.settings import ParallelSettings
 from denguecast.text.sentences import text
+from tasks.stage import announce, progress_bar, stage
 
 T = TypeVar("T")
 _LEAST_BATCH, _MOST_BATCHES = 5, 32
@@ -28,12 +31,6 @@ def in_batches(items: Sequence[T]) -> list[list[T]]:
     return [list(items[start : start + size]) for start in range(0, len(items), size)]
 
 
-def dealt(items: Sequence[T]) -> list[list[T]]:
-    """As many batches, dealt like cards, for work whose first items are the slowest."""
-    count = len(in_batches(items))
-    return [list(items[start::count]) for start in range(count)]
-
-
 @dataclass
 class _Job:
     task: Task[..., Any]
@@ -43,23 +40,35 @@ class _Job:
     is_done: bool = False
 
 
-class Workers:
-    """This process works through the batches in order, and keeps `ahead` of them with the runner."""
+class Workers(Runner):
+    """Each stage is a task. This process works through batches, and keeps `ahead` with the runner."""
+
+    packs = True
+    announce, batches = staticmethod(announce), staticmethod(in_batches)
 
     def __init__(self, runner: Any = None, ahead: float = 0) -> None:
         self.runner, self.ahead = runner, ahead
         self._waiting: deque[_Job] = deque()
         self._sent: list[_Job] = []
 
-    def start(self, task: Task[..., T], batches: Sequence[Any], **same: Any) -> Iterator[T]:
-        """Yield each batch's result in order. The task's first parameter must be called `batch`.
+    @staticmethod
+    def call(function: Callable[..., T], *arguments: Any) -> T:
+        return stage(function)(*arguments)
 
-        The runner starts at once; this process joins in when results are asked for.
-        """
-        jobs = deque(_Job(task, {"batch": batch} | same) for batch in batches)
+    def start(self, function: Callable[..., T], batches: Sequence[Any], **same: Any) -> Iterator[T]:
+        """The runner starts at once; this process joins in when results are asked for."""
+        task, first = stage(function), next(iter(signature(function).parameters))
+        jobs = deque(_Job(task, {first: batch} | same) for batch in batches)
         self._waiting += jobs
         self._hand_out()
         return (self._finished(jobs.popleft()) for _ in batches)
+
+    def finish(self, function: Callable[..., T], batches: Sequence[Any], **same: Any) -> list[T]:
+        tick, finished = progress_bar(len(batches)), []
+        for result in self.start(function, batches, **same):
+            finished.append(result)
+            tick()
+        return finished
 
     def _hand_out(self) -> None:
         self._sent = [job for job in self._sent if not job.is_done]
@@ -79,19 +88,6 @@ class Workers:
             own.result, own.is_done = [own.task(**own.parameters)].pop, True
         assert job.result
         return job.result()
-
-    def map(
-        self,
-        task: Task[..., T],
-        batches: Sequence[Any],
-        on_done: Callable[[], None] = lambda: None,
-        **same: Any,
-    ) -> list[T]:
-        finished = []
-        for result in self.start(task, batches, **same):
-            finished.append(result)
-            on_done()
-        return finished
 
 
 def cores() -> int:

@@ -14,7 +14,6 @@ from tasks.parallel import cores
 from tasks.stage import stage
 
 
-@stage
 def simulate_places(batch: int, recipe: Recipe, period: Period) -> Examples:
     return simulated_examples(batch, recipe, period)
 

@@ -4,12 +4,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from denguecast.dataset import Dataset
 from denguecast.outputs.brief.layout import brief_files, parent_briefs
 from denguecast.outputs.page.backtest import backtest_files
-from denguecast.outputs.page.bulletin import Chapter, bulletin, written
+from denguecast.outputs.page.bulletin import Charts, bulletin_page, charts_of
 from denguecast.outputs.workbook import summary_workbook
-from denguecast.results import Results
+from denguecast.pipeline import Pipeline
+from denguecast.results import Results, Tables, by_location
 from denguecast.settings import Settings
 from denguecast.store.disk import replace_files, safe_name
 from denguecast.store.models import model_bytes
@@ -18,60 +18,67 @@ from denguecast.store.schemas import BACKTEST_TABLES, RUN_TABLES
 from denguecast.store.tables import parquet_bytes, rows_of
 from denguecast.store.workdir import Workdir
 from denguecast.text.language import Language
-from denguecast.time.periods import PERIODS
-from denguecast.view.overview import Overview
+from denguecast.time.periods import PERIODS, Period
+from denguecast.view.bulletin import bulletin_of
+from denguecast.view.chapter import Chapter, chapter_of
+from denguecast.view.overview import overview
+from denguecast.view.standing import Standing
 from tasks.stage import stage
 
-
-@stage
-def write_chapters(batch: list[Chapter], settings: Settings) -> list[dict[str, Any]]:
-    return [written(chapter, settings) for chapter in batch]
+_FOR_THE_METHOD = ("weekly", "biting_rate", "simulation", "held_out", "importance", "forecast_transmission")
+_FOR_NO_CHAPTER = (*_FOR_THE_METHOD, "forecast_samples", "forecast_state", "issued", "issued_alerts")
 
 
-@stage
-def write_brief(batch: Overview, t: Language) -> dict[str, bytes]:
-    return brief_files(batch, t)
+def write_chapters(
+    batch: list[tuple[Standing, Tables, list[str]]], settings: Settings, t: Language
+) -> list[tuple[Chapter, Charts]]:
+    return [(chapter_of(row, tables, said, settings, t), charts_of(tables, t)) for row, tables, said in batch]
 
 
-@stage
-def write_parent_briefs(
-    results: Results, dataset: Dataset, manifest: dict[str, Any], settings: Settings
-) -> dict[str, bytes]:
-    t, status = Language.of(settings, dataset.period), results.tables["status"]
-    parents, samples = (
-        list(status.parent[~status.is_total].dropna().unique()),
-        partial(rows_of, results, "forecast_samples"),
+def write_outputs(pipeline: Pipeline, results: Results, manifest: dict[str, Any]) -> dict[str, bytes]:
+    """Work the view out once, and lay it out in every form."""
+    dataset, settings, runner, status = (
+        pipeline.inputs,
+        pipeline.settings,
+        pipeline.runner,
+        results.tables["status"],
     )
-    return parent_briefs(status, samples, manifest, settings, t, dataset.outlines, parents)
-
-
-@stage
-def write_bulletin(
-    view: Overview,
-    batches: list[list[dict[str, Any]]],
-    results: Results,
-    dataset: Dataset,
-    manifest: dict[str, Any],
-    settings: Settings,
-) -> dict[str, bytes]:
-    locations = [location for batch in batches for location in batch]
-    return {
-        "report.html": bulletin(view, locations, results, dataset, manifest, settings),
-        "summary.xlsx": summary_workbook(
-            results, dataset.skipped, settings.klb, Language.of(settings, dataset.period)
+    t = settings.language(dataset.period)
+    view = overview(status, manifest, settings, t, dataset.outlines)
+    # Only the first few get the method's figures, which are large.
+    illustrated = [row.location for row in view.rows[: settings.report.method_figures]]
+    tables = by_location(
+        {name: table for name, table in results.tables.items() if name not in _FOR_NO_CHAPTER}
+        | {name: rows_of(results, name, illustrated) for name in _FOR_THE_METHOD}
+    )
+    warnings = [note for note in results.notes if note.kind in ("warning", "stale")]
+    places = [
+        (row, tables[row.location], [t.say(note.text) for note in warnings if note.location == row.location])
+        for row in view.totals + view.rows
+    ]
+    # Dealt like cards, so that the slow ones fall in different batches.
+    count = len(runner.batches(places))
+    batches = runner.start(write_chapters, [places[n::count] for n in range(count)], settings=settings, t=t)
+    brief = runner.start(brief_files, [view], t=t)
+    written = [each for batch in batches for each in batch]
+    bulletin = bulletin_of(view, (chapter for chapter, _ in written), results, manifest, settings, t)
+    files = write_tables(results, dataset.period) | {
+        "report.html": runner.call(
+            bulletin_page, bulletin, {c.location: own for c, own in written}, manifest, t
         ),
+        "summary.xlsx": runner.call(summary_workbook, bulletin, t),
     }
+    if settings.report.parent_briefs:
+        parents = list(status.parent[~status.is_total].dropna().unique())
+        samples = partial(rows_of, results, "forecast_samples")
+        files |= runner.call(parent_briefs, status, samples, manifest, settings, t, dataset.outlines, parents)
+    return files | next(brief)
 
 
 @stage
-def write_tables(results: Results, manifest: dict[str, Any]) -> dict[str, bytes]:
+def write_tables(results: Results, period: Period) -> dict[str, bytes]:
     return {
-        f"{name}.parquet": parquet_bytes(
-            name,
-            results.tables.get(name),
-            results.parts(name),
-            PERIODS[manifest["period"]],
-        )
+        f"{name}.parquet": parquet_bytes(name, results.tables.get(name), results.parts(name), period)
         for name in RUN_TABLES
     }
 

@@ -5,23 +5,24 @@ from contextlib import contextmanager
 
 from denguecast.dataset import Dataset
 from denguecast.ingest.inputs import long_enough
-from denguecast.request import Request
+from denguecast.pipeline import checked
+from denguecast.request import RunRequest
 from denguecast.settings import Settings
 from tasks.stage import stage
 
-_read_ahead: dict[Request, Dataset] = {}
+_read_ahead: dict[RunRequest, Dataset] = {}
 
 
 @contextmanager
-def read_ahead(request: Request, settings: Settings) -> Iterator[Dataset]:
+def read_ahead(request: RunRequest, settings: Settings) -> Iterator[Dataset]:
     """Read while Prefect's server is still starting, so that bad input is refused at once."""
-    _read_ahead[request] = long_enough(request.read(settings))
+    _read_ahead[request] = request.read(settings)
     try:
-        yield _read_ahead[request]
+        yield long_enough(checked(_read_ahead[request], settings))
     finally:
         _read_ahead.pop(request, None)
 
 
 @stage
-def read_data(request: Request, settings: Settings) -> Dataset:
-    return _read_ahead.pop(request, None) or long_enough(request.read(settings))
+def read_data(request: RunRequest, settings: Settings) -> Dataset:
+    return _read_ahead.pop(request, None) or request.read(settings)

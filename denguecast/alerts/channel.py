@@ -30,10 +30,10 @@ class Channel:
         return pd.DataFrame(
             {
                 "location": place.name,
-                "week_start": np.append(
-                    place.week_starts, place.calendar.end(place.last_week, np.arange(self.horizon)) + 1
+                "period_start": np.append(
+                    place.period_starts, place.calendar.end(place.last_step, np.arange(self.horizon)) + 1
                 ),
-                "cases": np.append(place.reported_cases, np.full(self.horizon, np.nan)),
+                "cases": np.append(place.cases, np.full(self.horizon, np.nan)),
                 "usual": self.usual,
                 "threshold": self.threshold,
                 "is_total": place.is_total,
@@ -44,7 +44,7 @@ class Channel:
 def endemic_channel(place: Place, settings: AlertSettings) -> Channel:
     """Each week is compared with the weeks around it in earlier years, all over 40 weeks back."""
     horizon = place.period.forecast_horizon
-    cases = np.append(place.cases, np.full(horizon, np.nan))
+    cases = np.append(place.settled, np.full(horizon, np.nan))
     period = place.period
     year = round(period.per_year) if place.calendar.first_weekday is None else period.per_year
     window, past = round(settings.window_weeks / period.weeks), delayed(cases, period.span(_OLDER_WEEKS))

@@ -12,10 +12,10 @@ Rule = Literal["forecast", "above_and_rising", "held"]
 
 
 def is_above_and_rising(place: Place, origin: int, thresholds: Floats) -> bool:
-    """Rising here is a rising trend, or just more than the week before. A doubted leap counts too."""
+    """Rising here is a rising trend, or just more than the period before. A doubted leap counts too."""
     cases = known_at(place, origin)
-    if len(cases) <= origin and place.reported_cases[origin] > place.believed.at_first[origin]:
-        cases = np.append(cases, place.reported_cases[origin])
+    if len(cases) <= origin and place.cases[origin] > place.believed.at_first[origin]:
+        cases = np.append(cases, place.cases[origin])
     earlier = cases[:-1][np.isfinite(cases[:-1])]
     if not (len(earlier) and cases[-1] > thresholds[len(cases) - 1]):
         return False
@@ -23,7 +23,7 @@ def is_above_and_rising(place: Place, origin: int, thresholds: Floats) -> bool:
 
 
 def floored(place: Place, origin: int, thresholds: Floats, level: int, level_before: int) -> tuple[int, Rule]:
-    """A location's level, from the forecast's now and a week ago, and the rule that decided it."""
+    """A location's level, from the forecast's now and a period ago, and the rule that decided it."""
     if level_before > level and place.believed.holds_level[origin]:
         return level_before, "held"
     if level == LEVELS.index("normal") and is_above_and_rising(place, origin, thresholds):

@@ -15,16 +15,16 @@ def klb_indicators(place: Place, settings: Settings) -> dict[str, bool | None]:
 
     Counts at or under `min_cases` raise none of them but a first appearance.
     """
-    cases, rule, least = place.reported_cases, settings.klb, settings.alerts.min_cases
+    cases, rule, least = place.cases, settings.klb, settings.alerts.min_cases
     # A week belongs to the year of its middle day.
-    years = (place.week_starts + np.timedelta64(3, "D")).astype("datetime64[Y]").astype(int)
+    years = (place.period_starts + np.timedelta64(3, "D")).astype("datetime64[Y]").astype(int)
     length, per_year = place.period.span(_MONTH_WEEKS), round(place.period.per_year)
     month, before_month = cases[-length:], cases[-rule.absent_years * per_year - length : -length]
 
-    def yearly_mean(weeks: np.ndarray, years: int = 1) -> float:
+    def yearly_mean(steps: np.ndarray, years: int = 1) -> float:
         return (
-            float(np.nanmean(weeks))
-            if np.isfinite(weeks).sum() >= years * place.period.span(_LEAST_WEEKS)
+            float(np.nanmean(steps))
+            if np.isfinite(steps).sum() >= years * place.period.span(_LEAST_WEEKS)
             else np.nan
         )
 
@@ -40,7 +40,7 @@ def klb_indicators(place: Place, settings: Settings) -> dict[str, bool | None]:
             is_enough and (np.diff(cases[-rule.rises - 1 :]) > 0).all(),
             cases[-rule.rises - 1 :],
         ),
-        "is_klb_doubled_week": (is_enough and cases[-1] >= rule.period_ratio * cases[-2], cases[-2:]),
+        "is_klb_doubled_period": (is_enough and cases[-1] >= rule.period_ratio * cases[-2], cases[-2:]),
         "is_klb_doubled_month": (
             month.sum() > least and month.mean() >= rule.month_ratio * last_year,
             [*month, last_year],

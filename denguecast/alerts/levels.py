@@ -34,14 +34,14 @@ def percent(probability: float) -> str:
     )
 
 
-def week_reason(probability: float, threshold: float, week_end: Any) -> Text:
+def chance_reason(probability: float, threshold: float, period_end: Any) -> Text:
     if np.isnan(probability):
         return text("No earlier year is known for this week, so there is no threshold.")
     return text(
         "The chance of more than {threshold} cases, the alert threshold for the week ending {day}, "
         "is {chance}.",
         threshold=int(threshold),
-        day=_day(week_end),
+        day=_day(period_end),
         chance=percent(probability),
     )
 
@@ -58,22 +58,22 @@ def status_reason(status: Any) -> Text:
         return counted(
             "There has been no usable report for {n} week, so nothing is known of the situation now.",
             "There has been no usable report for {n} weeks, so nothing is known of the situation now.",
-            n=int(status.weeks_without_report),
+            n=int(status.steps_without_report),
         )
     if status.level_rule != "forecast":
         return floor_reason(status.level_rule)
     if np.isnan(status.exceedance_probability):
-        return week_reason(np.nan, np.nan, None)
+        return chance_reason(np.nan, np.nan, None)
     if status.level == "normal":
         return counted(
             "Cases are likely to stay under the alert threshold for {n} week: the chance of passing it is "
             "at most {chance} in any week.",
             "Cases are likely to stay under the alert threshold for {n} weeks: the chance of passing "
             "it is at most {chance} in any week.",
-            n=int(status.lead_weeks),
+            n=int(status.lead_steps),
             chance=percent(status.exceedance_probability),
         )
-    return week_reason(status.exceedance_probability, status.threshold, status.target_end_date)
+    return chance_reason(status.exceedance_probability, status.threshold, status.target_end_date)
 
 
 def _day(value: Any) -> date:
@@ -86,5 +86,5 @@ def ranked(status: pd.DataFrame) -> pd.DataFrame:
     # Only differences that the reader is shown may decide.
     chance = status.exceedance_probability.map(whole_percent, na_action="ignore").clip(upper=99)
     chance += status.exceedance_probability > 0.99
-    keys = status.assign(urgency=urgency, chance=chance)[["urgency", "chance", "total_4_weeks"]]
+    keys = status.assign(urgency=urgency, chance=chance)[["urgency", "chance", "near_total"]]
     return status.loc[keys.sort_values(list(keys), ascending=False, kind="stable").index]

@@ -12,7 +12,7 @@ _WEEKS = 3
 
 def known_at(place: Place, origin: int) -> Floats:
     """The believed counts that were settled when `origin` was the newest week."""
-    return place.cases[: origin + 1 - place.believed.waiting[origin]]
+    return place.settled[: origin + 1 - place.believed.waiting[origin]]
 
 
 def recent_trend(cases: Floats, period: Period = WEEK) -> str | None:
@@ -21,7 +21,7 @@ def recent_trend(cases: Floats, period: Period = WEEK) -> str | None:
     before, now = cases[-2 * length : -length], cases[-length:]
     if np.isnan(before).all() or np.isnan(now).all():
         return None
-    earlier, later = (length * np.nanmean(weeks) for weeks in (before, now))
+    earlier, later = (length * np.nanmean(steps) for steps in (before, now))
     if (
         abs(later - earlier) <= 2 * np.sqrt(later + earlier)
         or 1 / _CHANGE < (later + 1) / (earlier + 1) < _CHANGE

@@ -1,4 +1,4 @@
-"""How well alerts foresaw the weeks above the threshold, and the outbreaks."""
+"""How well alerts foresaw the periods above the threshold, and the outbreaks."""
 
 import numpy as np
 import pandas as pd
@@ -33,7 +33,7 @@ def alert_scores(track: Track, settings: AlertSettings) -> pd.DataFrame:
                 "location": track.place.name,
                 "horizon": horizon,
                 "weeks": len(is_above),
-                "weeks_above": is_above.sum(),
+                "steps_above": is_above.sum(),
                 "sensitivity": is_alert[is_above].mean() if is_above.any() else np.nan,
                 "false_alarm_rate": is_alert[~is_above].mean() if not is_above.all() else np.nan,
                 "auc": roc_auc_score(is_above, chance) if 0 < is_above.sum() < len(is_above) else np.nan,
@@ -43,20 +43,20 @@ def alert_scores(track: Track, settings: AlertSettings) -> pd.DataFrame:
 
 
 def outbreak_spans(is_above: Flags, period: Period = WEEK) -> list[tuple[int, int]]:
-    """First and last weeks. Three weeks in a row above the threshold start one; eight below end it."""
+    """First and last periods. Three periods in a row above the threshold start one; eight below end it."""
     length, quiet = period.span(_OUTBREAK_WEEKS), period.span(_QUIET_WEEKS)
     spans: list[tuple[int, int]] = []
-    for week in np.flatnonzero(is_above).tolist():
-        if spans and week - spans[-1][1] <= quiet:
-            spans[-1] = spans[-1][0], week
-        elif is_above[week : week + length].sum() == length:
-            spans.append((week, week))
+    for step in np.flatnonzero(is_above).tolist():
+        if spans and step - spans[-1][1] <= quiet:
+            spans[-1] = spans[-1][0], step
+        elif is_above[step : step + length].sum() == length:
+            spans.append((step, step))
     return spans
 
 
 def outbreaks(track: Track, settings: AlertSettings) -> pd.DataFrame:
-    """For each outbreak, how many bulletins in a row before its first week had the level up."""
-    cases, starts = track.place.cases, track.place.week_starts
+    """For each outbreak, how many bulletins in a row before its first period had the level up."""
+    cases, starts = track.place.settled, track.place.period_starts
     highest = track.levels(settings)[0][:, : track.place.period.span(settings.lead_weeks)].max(axis=1)
 
     def lead(first: int, level: str) -> int:
@@ -74,5 +74,5 @@ def outbreaks(track: Track, settings: AlertSettings) -> pd.DataFrame:
         for first, last in outbreak_spans(cases > track.channel.threshold[: len(cases)], track.place.period)
         if first > track.origins[0]
     ]
-    columns = ["first_week_start", "last_week_start", "peak_cases", "watch_weeks", "warning_weeks"]
+    columns = ["first_period_start", "last_period_start", "peak_cases", "watch_steps", "warning_steps"]
     return pd.DataFrame(rows, columns=columns).assign(location=track.place.name)

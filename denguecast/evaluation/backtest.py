@@ -1,4 +1,4 @@
-"""Forecasting from every past week with the code of a live run, and scoring the result."""
+"""Forecasting from every past period with the code of a live run, and scoring the result."""
 
 import math
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ from denguecast.text.sentences import text
 
 
 def first_origin(start: date, place: Place) -> int:
-    return max(int(np.searchsorted(place.week_starts, np.datetime64(start))), place.first_origin)
+    return max(int(np.searchsorted(place.period_starts, np.datetime64(start))), place.first_origin)
 
 
 def origins_since(start: date, place: Place) -> np.ndarray:
@@ -34,7 +34,7 @@ def origins_since(start: date, place: Place) -> np.ndarray:
 
 
 def _needed_origins(start: date, place: Place) -> np.ndarray:
-    """Also the week before the first, in case its level must be held."""
+    """Also the period before the first, in case its level must be held."""
     origins = lined_up_origins(place)
     return origins[origins >= first_origin(start, place) - 1]
 
@@ -43,7 +43,7 @@ def check_start(places: list[Place], start: date) -> list[Note]:
     """Refuse a start that leaves nothing to score, and say where history delays it."""
     period = places[0].period
     if not any(len(origins_since(start, place)) > 1 for place in places):
-        last = max(place.week_starts[-2] for place in places)
+        last = max(place.period_starts[-2] for place in places)
         is_redefined = any(place.first_origin for place in places)
         raise InputError(
             text(
@@ -55,8 +55,8 @@ def check_start(places: list[Place], start: date) -> list[Note]:
             ).of(period)
             + text(" Weeks before a change of case definition cannot be origins.") * is_redefined
         )
-    firsts = {place.name: place.week_starts[possible_origins(place)[0]] for place in places}
-    changed = {p.name: p.week_starts[p.first_origin] for p in places if p.first_origin}
+    firsts = {place.name: place.period_starts[possible_origins(place)[0]] for place in places}
+    changed = {p.name: p.period_starts[p.first_origin] for p in places if p.first_origin}
     return [
         Note(
             "warning",

@@ -1,24 +1,32 @@
 """The record across runs: what was revised, what is newly issued, and how earlier issues fared."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from denguecast.evaluation.scores import measures
 from denguecast.forecast.paths import QUANTILE_LEVELS
-from denguecast.results import Results, combined
+from denguecast.ingest.gazetteer import with_names
+from denguecast.record.statements import differences
+from denguecast.results import Results, combined, release_tables
 from denguecast.store.history import History, cases_of
 from denguecast.store.runs import Run
-from denguecast.text.notes import Note
-from denguecast.text.sentences import counted, some
+from denguecast.text.notes import Note, in_period
+from denguecast.text.sentences import counted, some, text
 from denguecast.time.periods import MONTH, Period
 
 _ISSUE = ["location", "reference_date"]
 
 
-def ledger(results: Results, history: History, totals: dict[str, list[str]], period: Period) -> Results:
-    """The first forecast from a location's week is the one on record; later ones do not replace it."""
-    cases = cases_of(results.tables["weekly"])
-    earlier = [run.table("issued_alerts")[_ISSUE] for run in history.issuers]
+def with_track_record(
+    parts: list[Results], history: History, totals: dict[str, list[str]], period: Period
+) -> Results:
+    """The first forecast from a location's period is the one on record; later ones do not replace it."""
+    results = combined(parts)
+    release_tables(parts)
+    results.tables["status"] = with_names(results.tables["status"], history.levels)
+    earlier = [run.table("issued_alerts")[_ISSUE] for run in history.runs]
     tables = {}
     for name, source in (("issued", "forecast"), ("issued_alerts", "alerts")):
         rows = results.tables[source]
@@ -31,8 +39,14 @@ def ledger(results: Results, history: History, totals: dict[str, list[str]], per
     counts = results.tables["believed"]
     is_sound = counts.doubt.isna() | (counts.doubt == "redefined")
     truth = cases_of(counts[is_sound].rename(columns={"cases_reported": "cases"}))
-    scores = [_scored(run, truth, totals, period) for run in history.issuers]
-    return combined([Results(tables, history.notes), _revisions(history.previous, cases), *scores])
+    scores = [_scored(run, truth, totals, period) for run in history.runs]
+    damaged = [
+        Note("warning", text("Run {name} is damaged and was passed over.", name=name))
+        for name in history.newly_damaged
+    ]
+    revised = _revisions(history.previous, cases_of(results.tables["weekly"]))
+    results = combined([results, Results(tables, damaged), revised, *scores])
+    return replace(results, notes=in_period(results.notes, period))
 
 
 def _scored(run: Run, truth: pd.Series, totals: dict[str, list[str]], period: Period) -> Results:
@@ -43,32 +57,28 @@ def _scored(run: Run, truth: pd.Series, totals: dict[str, list[str]], period: Pe
             [name for name, parts in run.manifest.get("totals", {}).items() if totals.get(name) != parts]
         )
     ]
-    weeks = issued.iloc[:: len(QUANTILE_LEVELS)][[*_ISSUE, "horizon", "target_end_date"]]
+    steps = issued.iloc[:: len(QUANTILE_LEVELS)][[*_ISSUE, "horizon", "target_end_date"]]
     quantiles = issued.value.to_numpy().reshape(-1, len(QUANTILE_LEVELS))
     # Calendars that restart in January drift a day or two from the seven-day steps of a forecast.
-    observed = np.full(len(weeks), np.nan)
+    observed = np.full(len(steps), np.nan)
     for drift in (2, 1, 0):
-        starts = weeks.target_end_date + pd.Timedelta(days=drift - 6)
+        starts = steps.target_end_date + pd.Timedelta(days=drift - 6)
         if period == MONTH:
-            starts = weeks.target_end_date - pd.offsets.MonthBegin()
-        found = truth.reindex(pd.MultiIndex.from_arrays([weeks.location, starts])).to_numpy()
+            starts = steps.target_end_date - pd.offsets.MonthBegin()
+        found = truth.reindex(pd.MultiIndex.from_arrays([steps.location, starts])).to_numpy()
         observed = np.where(np.isnan(found), observed, found)
-    scored = weeks.assign(observed=observed, **measures(quantiles, observed))
+    scored = steps.assign(observed=observed, **measures(quantiles, observed))
     return Results({"issued_scores": scored.dropna(subset="observed")})
 
 
 def _revisions(previous: pd.Series | None, now: pd.Series) -> Results:
     if previous is None:
         return Results()
-    both = pd.DataFrame({"cases_before": previous, "cases_now": now}).reset_index()
-    reach = both.week_start.where(both.cases_before.notna()).groupby(both.location).transform("max")
-    # Weeks after this run's last are missing only because it looks at an earlier date.
-    is_shared = (both.week_start <= reach) & (
-        both.week_start <= both.week_start[both.cases_now.notna()].max()
-    )
-    changed = both[is_shared & (both.cases_before != both.cases_now)].dropna(
-        subset=["cases_before", "cases_now"], how="all"
-    )
+    changed = differences(previous, now).reset_index()
+    reach = previous.reset_index().groupby("location").period_start.max()
+    # Periods after this run's last are missing only because it looks at an earlier date.
+    last = now.index.get_level_values("period_start").max()
+    changed = changed[changed.period_start <= reach.reindex(changed.location).clip(upper=last).to_numpy()]
     lost, revised = changed[changed.cases_now.isna()], changed.dropna(subset="cases_now")
     notes = []
     if len(revised):
@@ -79,7 +89,7 @@ def _revisions(previous: pd.Series | None, now: pd.Series) -> Results:
             "is the week of {day}.",
             n=len(revised),
             change=revised.cases_now.sum() - revised.cases_before.sum(),
-            day=revised.week_start.min().date(),
+            day=revised.period_start.min().date(),
         )
         notes.append(Note("revised", sentence))
     if len(lost):

@@ -1,4 +1,4 @@
-"""Forecasting a batch of locations from chosen weeks, and adding their paths up into totals."""
+"""Forecasting a batch of locations from chosen periods, and adding their paths up into totals."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -19,19 +19,19 @@ _LEAST_COVERAGE = 0.05
 
 @dataclass
 class Sums:
-    """Arrays added over the parts of each total, by its name and a week, with the names of those parts."""
+    """Arrays added over the parts of each total, by its name and a period, with the names of those parts."""
 
     found: dict[tuple[str, int], tuple[frozenset[str], np.ndarray]] = field(default_factory=dict)
 
-    def add(self, totals: Iterable[str], week: int, values: np.ndarray, parts: Iterable[str]) -> None:
+    def add(self, totals: Iterable[str], step: int, values: np.ndarray, parts: Iterable[str]) -> None:
         for total in totals:
-            names, so_far = self.found.get((total, week), (frozenset(), 0))
-            self.found[total, week] = names.union(parts), so_far + values
+            names, so_far = self.found.get((total, step), (frozenset(), 0))
+            self.found[total, step] = names.union(parts), so_far + values
 
     def whole(self, total: Total) -> Iterator[tuple[int, np.ndarray]]:
         """Origins and sums. Parts that have no forecast of their own are added at their usual share."""
-        for (name, week), (parts, values) in sorted(self.found.items(), key=lambda item: item[0]):
-            origin = week - total.place.first_week
+        for (name, step), (parts, values) in sorted(self.found.items(), key=lambda item: item[0]):
+            origin = step - total.place.first_step
             if name == total.place.name and (coverage := total.coverage(origin, parts)) >= _LEAST_COVERAGE:
                 yield origin, values / np.float32(coverage)
 
@@ -39,8 +39,8 @@ class Sums:
 def merged_sums(parts: Iterable[Sums]) -> Sums:
     merged = Sums()
     for sums in parts:
-        for (total, week), (names, values) in sums.found.items():
-            merged.add([total], week, values, names)
+        for (total, step), (names, values) in sums.found.items():
+            merged.add([total], step, values, names)
     return merged
 
 
@@ -54,10 +54,10 @@ def run_origins(
     """Add the forecast from each origin to the location's track, and to the sums of its totals."""
     for origin in map(int, origins):
         cases = model.predict(origin, paths).cases
-        track.add(origin, cases, is_shown=np.isfinite(member.place.reported_cases[origin]))
+        track.add(origin, cases, is_shown=np.isfinite(member.place.cases[origin]))
         sums.add(
-            member.totals_in(member.place.first_week + origin),
-            member.place.first_week + origin,
+            member.totals_in(member.place.first_step + origin),
+            member.place.first_step + origin,
             cases[:, : max(track.horizon, track.channel.horizon)].astype(np.float32),
             [member.place.name],
         )
@@ -70,7 +70,7 @@ def total_track(
     """As a reference, the flat line is the total's own: a sum of independent walks is too easy to beat."""
     track = empty_track(total.place, horizon, settings, shown_from)
     for origin, cases in sums.whole(total):
-        if is_reference and np.isfinite(total.place.reported_cases[: origin + 1]).any():
+        if is_reference and np.isfinite(total.place.cases[: origin + 1]).any():
             cases = Flat().fit(total.place, cases.shape[1], settings).predict(origin, len(cases)).cases
         track.add(origin, cases.astype(float).round())
     return track

@@ -45,7 +45,7 @@ def by_horizon(tracks: Mapping[str, Track]) -> pd.DataFrame:
 
 
 def total_scores(track: Track) -> dict[str, float]:
-    """How the total of the first weeks fared, for `status.parquet`."""
+    """How the total of the first periods fared, for `status.parquet`."""
     observed = track.observed(track.place.period.totals[0]).sum(axis=1)
     low, median, high = np.reshape(track.totals, (-1, 3))[np.isfinite(observed)].T
     seen = pd.Series(observed).dropna().reset_index(drop=True)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from denguecast.alerts.channel import Channel, exceedance
 from denguecast.alerts.floors import Rule, floored
-from denguecast.alerts.levels import LEVELS, floor_reason, level_numbers, week_reason
+from denguecast.alerts.levels import LEVELS, chance_reason, floor_reason, level_numbers
 from denguecast.dataset import Floats, Place
 from denguecast.forecast.group_sums import MOST_WEEKS_BEHIND
 from denguecast.forecast.paths import QUANTILE_LEVELS, quantiles
@@ -19,13 +19,13 @@ _RANGE = np.array([0.05, 0.5, 0.95])
 
 
 def possible_origins(place: Place) -> np.ndarray:
-    """Weeks with a count and enough history behind them."""
-    is_known = np.isfinite(place.reported_cases)
+    """Periods with a count and enough history behind them."""
+    is_known = np.isfinite(place.cases)
     return np.flatnonzero(is_known & (np.cumsum(is_known) >= place.period.least_history))
 
 
 def lined_up_origins(place: Place) -> np.ndarray:
-    """Those, and the first missing weeks after them, when a location is still forecast for its totals."""
+    """Those, and the first missing periods after them, when a location is still forecast for its totals."""
     later = np.add.outer(possible_origins(place), np.arange(place.period.span(MOST_WEEKS_BEHIND) + 1))
     return np.unique(later[later < len(place.cases)])
 
@@ -43,7 +43,7 @@ class Track:
     origins: list[int] = field(default_factory=list)
     quantiles: list[Floats] = field(default_factory=list)
     probabilities: list[Floats] = field(default_factory=list)
-    # The 5%, 50% and 95% quantiles of the total of the first weeks.
+    # The 5%, 50% and 95% quantiles of the total of the first periods.
     totals: list[Floats] = field(default_factory=list)
 
     def add(self, origin: int, cases: Floats, *, is_shown: bool = True) -> Self:
@@ -60,11 +60,9 @@ class Track:
         place = self.place
         # Forecasts are scored against what was reported. A total that lacks a part has nothing to compare.
         is_partial = (
-            place.is_total
-            & (place.believed.cases > place.reported_cases)
-            & (place.believed.doubts == "parts")
+            place.is_total & (place.believed.cases > place.cases) & (place.believed.doubts == "parts")
         )
-        return outcomes(np.where(is_partial, np.nan, place.reported_cases), horizon)[self.origins]
+        return outcomes(np.where(is_partial, np.nan, place.cases), horizon)[self.origins]
 
     @property
     def thresholds(self) -> Floats:
@@ -72,8 +70,8 @@ class Track:
 
     def keys(self, horizon: int, repeats: int = 1) -> pd.DataFrame:
         """The key columns: a row for each origin and horizon, `repeats` times over."""
-        calendar, weeks = self.place.calendar, self.place.first_week + np.array(self.origins, int)
-        ends = calendar.end(weeks[:, None], np.arange(horizon + 1))
+        calendar, steps = self.place.calendar, self.place.first_step + np.array(self.origins, int)
+        ends = calendar.end(steps[:, None], np.arange(horizon + 1))
         ahead = np.tile(np.repeat(np.arange(1, horizon + 1), repeats), len(self.origins))
         return pd.DataFrame(
             {
@@ -114,7 +112,9 @@ class Track:
     def alerts(self, settings: AlertSettings) -> pd.DataFrame:
         horizon, (levels, rules) = self.channel.horizon, self.levels(settings)
         rows, chances, thresholds = self.keys(horizon), np.ravel(self.probabilities), self.thresholds.ravel()
-        reasons = [week_reason(*week) for week in zip(chances, thresholds, rows.target_end_date, strict=True)]
+        reasons = [
+            chance_reason(*step) for step in zip(chances, thresholds, rows.target_end_date, strict=True)
+        ]
         for position, rule in enumerate(rules):
             if rule != "forecast":
                 reasons[position * horizon] = floor_reason(rule)

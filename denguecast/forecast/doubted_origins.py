@@ -1,4 +1,4 @@
-"""Forecasting while the newest weeks are doubted: from the last settled week, and further ahead."""
+"""Forecasting while the newest periods are doubted: from the last settled period, and further ahead."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from denguecast.dataset import Floats, Place
 from denguecast.forecast.paths import Paths
-from denguecast.forecast.protocol import Checked, Fitted, Forecaster
+from denguecast.forecast.protocol import Checked, Fitted, Forecaster, fitted_to
 from denguecast.numerics.log_counts import OFFSET
 from denguecast.settings import Settings
 
@@ -15,24 +15,24 @@ from denguecast.settings import Settings
 _MOST_FOLLOWED, _RATIOS, _NO_REPORT = 0.4, (0.4, 3), 0.05
 
 
-def hedge(place: Place, origin: int, next_week: Floats) -> Floats:
+def hedge(place: Place, origin: int, next_step: Floats) -> Floats:
     """A factor for each path, which widens the range toward a doubted count."""
     belief = place.believed
-    ratio = (place.reported_cases[origin] + OFFSET) / (belief.at_first[origin] + OFFSET)
-    if not (belief.waiting[origin] and place.reported_cases[origin] > _NO_REPORT * belief.at_first[origin]):
-        return np.ones((len(next_week), 1))
-    height = (next_week.argsort().argsort()[:, None] + 0.5) / len(next_week)
+    ratio = (place.cases[origin] + OFFSET) / (belief.at_first[origin] + OFFSET)
+    if not (belief.waiting[origin] and place.cases[origin] > _NO_REPORT * belief.at_first[origin]):
+        return np.ones((len(next_step), 1))
+    height = (next_step.argsort().argsort()[:, None] + 0.5) / len(next_step)
     return np.clip(ratio, *_RATIOS) ** (_MOST_FOLLOWED * (height if ratio > 1 else 1 - height))
 
 
-def weeks_to_skip(place: Place, origin: int) -> range:
-    """The weeks that wait must be skipped. Those that `reporting.distrust_weeks` names may be."""
+def steps_to_skip(place: Place, origin: int) -> range:
+    """The periods that wait must be skipped. Those that `reporting.distrust_weeks` names may be."""
     waiting = int(place.believed.waiting[origin])
-    return range(waiting, min(max(waiting, place.distrusted_weeks), origin) + 1)
+    return range(waiting, min(max(waiting, place.distrusted_steps), origin) + 1)
 
 
 def needed_horizon(place: Place, origins: np.ndarray, horizon: int) -> int:
-    most = max(place.believed.waiting[origins].max(initial=0), place.distrusted_weeks)
+    most = max(place.believed.waiting[origins].max(initial=0), place.distrusted_steps)
     return min(horizon + int(most), place.period.longest_horizon)
 
 
@@ -51,22 +51,22 @@ class FromSettledWeeks:
 
     def predict(self, origin: int, paths: int) -> Paths:
         """Distrusted counts are lower bounds, so of the possible starts the highest forecast is taken."""
-        options = [self._skipping(weeks, origin, paths) for weeks in weeks_to_skip(self.place, origin)]
+        options = [self._skipping(steps, origin, paths) for steps in steps_to_skip(self.place, origin)]
         if len(options) == 1:
             return options[0]
         return max(
             options, key=lambda option: np.median(option.smooth[:, : self.place.period.span(4)].sum(axis=1))
         )
 
-    def _skipping(self, weeks: int, origin: int, paths: int) -> Paths:
-        found = self.fitted.predict(origin - weeks, paths)
-        if not weeks:
+    def _skipping(self, steps: int, origin: int, paths: int) -> Paths:
+        found = self.fitted.predict(origin - steps, paths)
+        if not steps:
             return found.head(self.horizon)
-        course = later(found.course, weeks, self.horizon + 1)
+        course = later(found.course, steps, self.horizon + 1)
         factors = hedge(self.place, origin, course[:, 1])
         course = course * factors
         today = None if found.infected is None else course[:, 0]
-        return Paths(np.round(later(found.cases, weeks, self.horizon) * factors), course[:, 1:], today)
+        return Paths(np.round(later(found.cases, steps, self.horizon) * factors), course[:, 1:], today)
 
 
 def fit_alone(
@@ -77,5 +77,5 @@ def fit_alone(
         return forecaster.fit(place, horizon, settings)
     reach = needed_horizon(place, origins, horizon)
     return FromSettledWeeks(
-        Checked(forecaster.name, forecaster.fit(place, reach, settings), reach), place, horizon
+        Checked(forecaster.name, fitted_to(place, forecaster, reach, settings), reach), place, horizon
     )

@@ -34,7 +34,7 @@ def log_level(cases: Floats) -> Floats:
 
 
 def features(place: Place, *, with_climate: bool) -> Features:
-    groups = _transmission(place.cases) + _season(place) + (_climate(place) if with_climate else [])
+    groups = _transmission(place.settled) + _season(place) + (_climate(place) if with_climate else [])
     columns = [(column, weight, slope) for weight, slope, group in groups for column in group]
     values, weights, slopes = (np.array(part) for part in zip(*columns, strict=True))
     return Features(values.T, weights, slopes)
@@ -63,7 +63,7 @@ def _transmission(cases: Floats) -> list[Group]:
 
 
 def _season(place: Place) -> list[Group]:
-    angle = 2 * np.pi * (day_of_year(place.week_starts) + 3) / 365.25
+    angle = 2 * np.pi * (day_of_year(place.period_starts) + 3) / 365.25
     return [
         (0.9, 1, [np.sin(angle), np.cos(angle)]),
         (0.3, 1, [np.sin(2 * angle), np.cos(2 * angle)]),

@@ -11,7 +11,7 @@ from denguecast.forecast.group_sums import MOST_WEEKS_BEHIND, laid_on, pool_of, 
 from denguecast.forecast.protocol import Fitted
 from denguecast.ingest.names import name_key
 from denguecast.settings import Settings
-from denguecast.text.notes import Note
+from denguecast.text.notes import Note, in_period
 from denguecast.text.sentences import some, text
 from denguecast.time.periods import MONTH
 
@@ -23,20 +23,20 @@ class Member:
     place: Place
     pool: Place | None = None
     totals: tuple[str, ...] = ()
-    # The totals and weeks in which another part holds its cases.
+    # The totals and periods in which another part holds its cases.
     merged: frozenset[tuple[str, int]] = frozenset()
     # By forecaster and horizon: the group's fit, if it was made beforehand for all its members.
     pool_fits: Mapping[tuple[str, int], Fitted] = field(default_factory=dict)
 
-    def totals_in(self, week: int) -> list[str]:
-        return [total for total in self.totals if (total, week) not in self.merged]
+    def totals_in(self, step: int) -> list[str]:
+        return [total for total in self.totals if (total, step) not in self.merged]
 
 
 @dataclass(frozen=True)
 class Total:
     place: Place
     parts: list[str]
-    # Each part's usual count, by week and part.
+    # Each part's usual count, by period and part.
     sizes: Floats
 
     def coverage(self, origin: int, forecast: frozenset[str]) -> float:
@@ -92,9 +92,9 @@ def check_groups(places: Sequence[Place], skipped: Sequence[str], settings: Sett
 def form_groups(places: Sequence[Place], settings: Settings, *, is_live: bool = True) -> Groups:
     """Declared groups come first. Of the rest, those that share a climate station form one.
 
-    Places with too few weeks to forecast are no members, but they count in the sums. A location a little
-    behind is lined up with the others. A backtest lines up the first weeks after every series' end, as the
-    live runs of those weeks did.
+    Places with too few periods to forecast are no members, but they count in the sums. A location a little
+    behind is lined up with the others. A backtest lines up the first periods after every series' end, as the
+    live runs of those periods did.
     """
     groups, behind = _pooled(places, settings), places[0].period.span(MOST_WEEKS_BEHIND)
     areas = [
@@ -102,12 +102,12 @@ def form_groups(places: Sequence[Place], settings: Settings, *, is_live: bool = 
         for name, parts in _with_overall(_areas(places, groups), places, settings)
         if any(map(_is_long, parts))
     ]
-    newest = {place.name: place.last_week for place in places}
+    newest = {place.name: place.last_step for place in places}
     for _, parts in areas:
-        last = max(place.last_week for place in parts)
+        last = max(place.last_step for place in parts)
         for place in parts:
-            if last - place.last_week <= behind or not is_live:
-                newest[place.name] = max(min(last, place.last_week + behind), newest[place.name])
+            if last - place.last_step <= behind or not is_live:
+                newest[place.name] = max(min(last, place.last_step + behind), newest[place.name])
     lined_up = {place.name: _extended(place, newest[place.name]) for place in places}
     members = {name: Member(place) for name, place in lined_up.items() if _is_long(place)}
     notes, totals, taken, pools = [], [], set(lined_up), {}
@@ -115,9 +115,9 @@ def form_groups(places: Sequence[Place], settings: Settings, *, is_live: bool = 
         parts = [lined_up[place.name] for place in parts]
         founders, users = _cohort([place for place in parts if _is_long(place)])
         if len(founders) > 1:
-            latecomers = [p for p in parts if p.first_week > max(each.first_week for each in founders)]
+            latecomers = [p for p in parts if p.first_step > max(each.first_step for each in founders)]
             pool = pools[tuple(_names(parts))] = pool_of(
-                founders, latecomers, max(p.last_week for p in parts)
+                founders, latecomers, max(p.last_step for p in parts)
             )
             members |= {place.name: Member(_sharing_doubts(place, pool), pool) for place in users}
             together = text("These {n} locations are forecast as one group.", n=len(users))
@@ -131,22 +131,22 @@ def form_groups(places: Sequence[Place], settings: Settings, *, is_live: bool = 
         for part, own in zip(parts, sizes.T, strict=True):
             if member := members.get(part.name):
                 merged = member.merged | {
-                    (name, place.first_week + int(week)) for week in np.flatnonzero(own == 0)
+                    (name, place.first_step + int(step)) for step in np.flatnonzero(own == 0)
                 }
                 members[part.name] = replace(member, totals=(*member.totals, name), merged=merged)
         totals.append(Total(place, _names(parts), sizes))
         notes += _not_forecast(totals[-1], parts) if is_live else []
-    return Groups(list(members.values()), totals, notes)
+    return Groups(list(members.values()), totals, in_period(notes, places[0].period))
 
 
 def _is_long(place: Place) -> bool:
-    return bool(np.isfinite(place.reported_cases).sum() >= place.period.least_history)
+    return bool(np.isfinite(place.cases).sum() >= place.period.least_history)
 
 
 def _not_forecast(total: Total, parts: Sequence[Place]) -> list[Note]:
     notes = []
     for part, size in zip(parts, total.sizes[-1], strict=True):
-        if part.last_week < total.place.last_week:
+        if part.last_step < total.place.last_step:
             sentence = (
                 text(
                     "{name} has no recent report, so the total estimates it at its earlier share.",
@@ -169,8 +169,8 @@ def _not_forecast(total: Total, parts: Sequence[Place]) -> list[Note]:
 
 
 def _sharing_doubts(place: Place, pool: Place) -> Place:
-    """A member's level is held, too, in a week in which its group's count is doubted."""
-    theirs = laid_on(pool.believed.holds_level, pool.last_week, place.first_week, place.last_week, False)
+    """A member's level is held, too, in a period in which its group's count is doubted."""
+    theirs = laid_on(pool.believed.holds_level, pool.last_step, place.first_step, place.last_step, False)
     belief = replace(place.believed, holds_level=place.believed.holds_level | theirs)
     return replace(place, belief=belief)
 
@@ -240,11 +240,11 @@ def _cohort(places: Sequence[Place]) -> tuple[list[Place], list[Place]]:
     """
     if not places:
         return [], []
-    starts = np.array([place.first_week for place in places])
+    starts = np.array([place.first_step for place in places])
     quarter = places[0].period.span(13)
-    first = max(np.unique(starts), key=lambda week: ((starts >= week) & (starts <= week + quarter)).sum())
-    founders = [place for place in places if first <= place.first_week <= first + quarter]
-    return founders, [place for place in places if place.first_week >= first] if len(
+    first = max(np.unique(starts), key=lambda step: ((starts >= step) & (starts <= step + quarter)).sum())
+    founders = [place for place in places if first <= place.first_step <= first + quarter]
+    return founders, [place for place in places if place.first_step >= first] if len(
         founders
     ) > 2 else founders
 
@@ -254,17 +254,13 @@ def _names(places: Sequence[Place]) -> list[str]:
 
 
 def _extended(place: Place, last: int) -> Place:
-    if not (weeks := last - place.last_week):
+    if not (steps := last - place.last_step):
         return place
-    cases, reported = (
-        np.append(values, np.full(weeks, np.nan)) for values in (place.cases, place.reported_cases)
-    )
     return replace(
         place,
-        cases=cases,
-        reported=reported,
-        belief=place.believed.extended(weeks),
-        climate=laid_on(place.climate, place.last_week, place.first_week - place.lead_in, last),
-        weeks_behind=max(place.weeks_behind - weeks, 0),
-        distrusted_weeks=place.distrusted_weeks and place.distrusted_weeks + weeks,
+        cases=np.append(place.cases, np.full(steps, np.nan)),
+        belief=place.believed.extended(steps),
+        climate=laid_on(place.climate, place.last_step, place.first_step - place.lead_in, last),
+        steps_behind=max(place.steps_behind - steps, 0),
+        distrusted_steps=place.distrusted_steps and place.distrusted_steps + steps,
     )

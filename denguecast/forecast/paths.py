@@ -45,6 +45,6 @@ def quantiles(values: Floats, levels: Floats = QUANTILE_LEVELS) -> Floats:
     return np.sort(values, axis=0)[np.maximum(ranks, 0)].T
 
 
-def generator(seed: int, name: str, week: int = 0) -> np.random.Generator:
-    """The same location and week always get the same random numbers."""
-    return np.random.default_rng([seed, zlib.crc32(name.encode()), week % 2**32])
+def generator(seed: int, name: str, step: int = 0) -> np.random.Generator:
+    """The same location and period always get the same random numbers."""
+    return np.random.default_rng([seed, zlib.crc32(name.encode()), step % 2**32])

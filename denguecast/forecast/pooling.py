@@ -10,7 +10,7 @@ from denguecast.forecast.doubted_origins import FromSettledWeeks, fit_alone, hed
 from denguecast.forecast.fan import Fan
 from denguecast.forecast.groups import Member
 from denguecast.forecast.paths import Paths, generator
-from denguecast.forecast.protocol import Fitted, Forecaster
+from denguecast.forecast.protocol import Fitted, Forecaster, fitted_to
 from denguecast.forecast.sampling import LEAST_CASES, Sampler, path_scores
 from denguecast.forecast.uncertainty import PastErrors
 from denguecast.numerics.backward_looking import fading_sum, outcomes
@@ -92,7 +92,7 @@ class Pool:
             sampler, place = self.sampler, self.sampler.place
             course = FromSettledWeeks(sampler, place, self.horizon).predict(origin, paths).course
             variance = sampler.reporting_variance(origin - place.believed.waiting[origin])
-            rng = generator(sampler.seed, place.name, place.first_week + origin)
+            rng = generator(sampler.seed, place.name, place.first_step + origin)
             self._drawn[origin, paths] = course, rng.gamma(1 / variance, variance, (self.horizon, paths)).T
         return self._drawn[origin, paths]
 
@@ -102,25 +102,25 @@ class ShareSampler:
 
     def __init__(self, pool: Pool, place: Place, first_origin: int) -> None:
         self.pool, self.place, whole = pool, place, pool.sampler.place
-        self.offset = place.first_week - whole.first_week
-        weeks = slice(self.offset, self.offset + len(place.cases))
-        self.is_pool_doubted = whole.believed.is_doubted_at_first[weeks]
-        everyone = np.where(self.is_pool_doubted, np.nan, whole.believed.at_first[weeks])
+        self.offset = place.first_step - whole.first_step
+        steps = slice(self.offset, self.offset + len(place.cases))
+        self.is_pool_doubted = whole.believed.is_doubted_at_first[steps]
+        everyone = np.where(self.is_pool_doubted, np.nan, whole.believed.at_first[steps])
         horizon = needed_horizon(
             place, np.arange(len(place.cases)), pool.horizon + int(self.is_pool_doubted.sum())
         )
-        self.shares = SHARING.per(place.period).predicted(place.cases, everyone, horizon)
+        self.shares = SHARING.per(place.period).predicted(place.settled, everyone, horizon)
         # The share's errors are judged as if the pool's cases had been known.
         in_hindsight = to_log(self.shares[:, 1 : pool.horizon + 1] * outcomes(everyone, pool.horizon))
-        errors = outcomes(to_log(place.cases), pool.horizon) - in_hindsight
+        errors = outcomes(to_log(place.settled), pool.horizon) - in_hindsight
         self.variance = SHARING.errors.excess_variance(
             errors, counting_variance(in_hindsight), place.period.weeks
         )
-        self.outbreak = SHARING.per(place.period).own_outbreak(place.cases, everyone)
+        self.outbreak = SHARING.per(place.period).own_outbreak(place.settled, everyone)
         # A forecast goes back from its origin only over doubted weeks, so earlier ones need none.
         is_settled = ~self.is_pool_doubted & (place.believed.waiting == 0)
         self.first = int(
-            np.flatnonzero(is_settled[: max(first_origin - place.distrusted_weeks, 0)]).max(initial=0)
+            np.flatnonzero(is_settled[: max(first_origin - place.distrusted_steps, 0)]).max(initial=0)
         )
         self.own = (
             pool.sampler.fan_of_member(place, horizon, self.first) if pool.sampler.fan_of_member else None
@@ -146,7 +146,7 @@ class ShareSampler:
         course *= np.exp(np.column_stack([shape.state_share * errors[:, 0], errors]))
         if not self.is_pool_doubted[origin]:
             course *= hedge(place, origin, course[:, 1])
-        noise, counting = generator(seed, place.name, place.first_week + origin).spawn(2)
+        noise, counting = generator(seed, place.name, place.first_step + origin).spawn(2)
         means = (course[:, 1:] * pool_noise).T
         cases = counting.poisson(means * noise.gamma(1 / reporting, reporting, means.shape))
         return Paths(cases.T.astype(float), course[:, 1:], course[:, 0])
@@ -158,15 +158,15 @@ class ShareSampler:
         outbreak = self.outbreak[start]
         # A small location's count can look plausible in a week that was spoiled everywhere.
         while start and (
-            self.is_pool_doubted[start] or (not outbreak and origin - start < self.place.distrusted_weeks)
+            self.is_pool_doubted[start] or (not outbreak and origin - start < self.place.distrusted_steps)
         ):
             start -= 1
         own = Fan(fan.quantiles[start - self.first])
         # The mean of a logarithm lies below the logarithm of the mean.
         typical = np.maximum(from_log(own.median + counting_variance(own.median) / 2), LEAST_CASES)
         today = typical[0] * np.sqrt(typical[0] / typical[2])
-        if self.place.period != WEEK and np.isfinite(self.place.cases[start]):
-            today = max(self.place.cases[start], LEAST_CASES)
+        if self.place.period != WEEK and np.isfinite(self.place.settled[start]):
+            today = max(self.place.settled[start], LEAST_CASES)
         typical = np.append(today, typical)
         typical = later(typical, origin - start, course.shape[1])
         weight = SHARING.own_weight + (1 - SHARING.own_weight) * outbreak
@@ -179,7 +179,7 @@ class ShareSampler:
 
 
 def fit_pool(pool: Place, forecaster: Forecaster, horizon: int, settings: Settings) -> Fitted:
-    return forecaster.fit(pool, needed_horizon(pool, np.arange(len(pool.cases)), horizon), settings)
+    return fitted_to(pool, forecaster, needed_horizon(pool, np.arange(len(pool.cases)), horizon), settings)
 
 
 def fit_members(

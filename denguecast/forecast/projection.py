@@ -28,7 +28,7 @@ class Dynamics:
 
 def hosts_now(place: Place, origin: int, rates: TransmissionSettings) -> tuple[SirUv, float]:
     """The model and today's susceptibles, from the cases so far."""
-    so_far, weeks = place.cases[: origin + 1], place.period.weeks
+    so_far, weeks = place.settled[: origin + 1], place.period.weeks
     cases = bridged(so_far) / weeks if np.isfinite(so_far).any() else np.zeros(1)
     infections = (rates.gamma_h + rates.mu_h) * cases + np.diff(cases, prepend=cases[0]) / weeks
     model, susceptible = hosts(cases, infections, weeks, place.population, rates)

@@ -13,7 +13,7 @@ from denguecast.settings import Settings
 
 class Fitted(Protocol):
     def predict(self, origin: int, paths: int) -> Paths:
-        """So many paths from position `origin` of `place.cases`. Nothing after it may touch them."""
+        """So many paths from position `origin` of the place's series. Nothing after it may touch them."""
 
 
 @runtime_checkable
@@ -56,6 +56,12 @@ class Checked:
                     "Return numbers of 0 or more; note that `place.cases` is NaN in a missing week."
                 )
         return Paths(**arrays)
+
+
+def fitted_to(place: Place, forecaster: Forecaster, horizon: int, settings: Settings) -> Fitted:
+    """Users' own forecasters learn from `place.cases`, so they are given the settled counts there."""
+    is_ours = type(forecaster).__module__.startswith("denguecast.") or hasattr(forecaster, "reads_reported")
+    return forecaster.fit(place if is_ours else place.as_settled(), horizon, settings)
 
 
 def described(forecasters: list[Forecaster]) -> dict[str, dict[str, Any]]:

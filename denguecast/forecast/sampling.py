@@ -61,9 +61,9 @@ def path_scores(
     )
     growth = np.sqrt(shape.common_share) * common + np.sqrt(1 - shape.common_share) * own
     course, growth_memory, level_memory = growth.copy(), shape.growth_memory**weeks, shape.level_memory**weeks
-    for week in range(1, horizon):
-        growth[week] = growth_memory * growth[week - 1] + np.sqrt(1 - growth_memory**2) * growth[week]
-        course[week] = level_memory * course[week - 1] + growth[week]
+    for step in range(1, horizon):
+        growth[step] = growth_memory * growth[step - 1] + np.sqrt(1 - growth_memory**2) * growth[step]
+        course[step] = level_memory * course[step - 1] + growth[step]
     return in_order_of(normal_scores(paths), course), noise
 
 
@@ -99,7 +99,7 @@ class Sampler:
         # Today's state continues the typical course backward, which is steadier than the newest count.
         first, _, third = logs[:3, len(_COURSE_SCORES) // 2]
         today = first - (third - first) / 2 + self.shape.state_share * (expected[0] - first)
-        if self.place.period != WEEK and np.isfinite(count := self.place.cases[origin]):
+        if self.place.period != WEEK and np.isfinite(count := self.place.settled[origin]):
             # A month's count is steady enough, and a course bends too much in three months to be continued.
             today = np.full(paths, np.log(max(count, LEAST_CASES)))
         return Paths(cases.T, np.exp(expected.T), np.exp(today) if self.is_epidemic else None)
@@ -110,7 +110,7 @@ class Sampler:
             return fan
         # A wrong level also misleads about the trend, so it weighs up to three times as the weeks go on.
         weeks = np.arange(1, fan.horizon + 1) * self.place.period.weeks
-        added = self.place.newest_week_variance * np.minimum(1 + weeks / 6, 3)
+        added = self.place.newest_variance * np.minimum(1 + weeks / 6, 3)
         return fan.widened(np.sqrt(1 + added / fan.variance))
 
     def reporting_variance(self, origin: int) -> float:

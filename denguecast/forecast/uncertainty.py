@@ -16,8 +16,8 @@ _SD_PER_MEAN_SIZE = np.sqrt(np.pi / 2)
 
 def observed_logs(place: Place, horizon: int) -> Floats:
     """What followed each origin. The first months are left out: errors made then say nothing of later."""
-    observed = outcomes(to_log(place.cases), horizon)
-    observed[np.cumsum(np.isfinite(place.cases)) <= place.period.span(MIN_WEEKS / 2)] = np.nan
+    observed = outcomes(to_log(place.settled), horizon)
+    observed[np.cumsum(np.isfinite(place.settled)) <= place.period.span(MIN_WEEKS / 2)] = np.nan
     return observed
 
 

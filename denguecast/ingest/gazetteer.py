@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+import pandas as pd
+
 from denguecast.ingest.names import kind_and_name
 
 # One name alone could be a namesake anywhere. So many of the locations must be in one list.
@@ -105,3 +107,22 @@ def known_positions(parents: Mapping[str, str | None]) -> dict[str, tuple[str, t
         if area and area.position:
             found[location] = area.name, area.position
     return found
+
+
+def known_in(status: pd.DataFrame) -> Known | None:
+    parts = status[~status.is_total]
+    return known_areas(
+        {row.location: row.parent if pd.notna(row.parent) else None for row in parts.itertuples()}
+    )
+
+
+def with_names(status: pd.DataFrame, previous_levels: Mapping[str, str]) -> pd.DataFrame:
+    """Add the usual name of each known area, its parent if the files give none, and the level before."""
+    areas = known.by_location if (known := known_in(status)) else {}
+    return status.assign(
+        name=status.location.map(lambda key: areas[key].name if key in areas else key),
+        parent=status.parent.where(
+            status.parent.notna(), status.location.map({key: area.parent for key, area in areas.items()})
+        ),
+        previous_level=status.location.map(previous_levels),
+    )

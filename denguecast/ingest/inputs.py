@@ -7,26 +7,27 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from denguecast.dataset import CLIMATE_VARIABLES, Dataset, Place
+from denguecast.dataset import Dataset, Place
 from denguecast.errors import InputError
 from denguecast.ingest.findings import Findings, Problem, listed
 from denguecast.ingest.names import name_key
 from denguecast.ingest.population import read_population
 from denguecast.ingest.rows.climate import as_frame
-from denguecast.ingest.rows.file_reader import Records
+from denguecast.ingest.rows.file_reader import InputRows
 from denguecast.ingest.rows.steps import A_MONTH
 from denguecast.ingest.series.case_periods import (
-    case_weeks,
+    case_periods,
     complete_line_lists,
     default_calendar,
     ended_by,
     in_one_period,
     with_known_period,
 )
-from denguecast.ingest.series.disagreements import file_ranks, settled
+from denguecast.ingest.series.disagreements import dated, in_order, settled
 from denguecast.ingest.series.locations import name_locations, without_hidden_totals
-from denguecast.ingest.series.series_table import gap_notes, weekly_table
+from denguecast.ingest.series.series_table import gap_notes, place_of, series_table
 from denguecast.ingest.series.stations import Stations, daily_values, with_station_keys
+from denguecast.record.statements import PLAIN, Record
 from denguecast.settings import Settings
 from denguecast.text.notes import in_period
 from denguecast.text.sentences import counted, some, text
@@ -51,7 +52,7 @@ def read_inputs(
     """
     settings = settings or Settings()
     findings = Findings()
-    records = Records(settings, findings, has_climate_files=climate is not None)
+    records = InputRows(settings, findings, has_climate_files=climate is not None)
     for role, path in (("cases", cases), ("climate", climate)):
         if path is not None:
             records.read(path, role)
@@ -59,8 +60,9 @@ def read_inputs(
     stations = _stations(records, settings, as_of, findings)
     places: list[Place] = []
     became: dict[str, list[str]] = {}
+    record = None
     if records.cases:
-        places, became = _case_places(records, settings, as_of, findings)
+        places, became, record = _case_places(records, settings, as_of, findings)
     elif cases is None and stations:
         places = _climate_places(stations, settings)
     if not places and not findings.problems:
@@ -79,18 +81,26 @@ def read_inputs(
     if population is not None and places and records.cases:
         places = _with_population(places, population, records, findings)
     places, skipped = _without_spoiled(places, became, findings)
-    weekly = weekly_table(places, settings)
+    weekly = series_table(places, settings)
     notes = in_period(findings.notes, places[0].period) + gap_notes(weekly)
     questions = findings.questions(findings.problems)
     return Dataset(
-        places, weekly, notes, records.sources, skipped, readings=findings.readings, questions=questions
+        places,
+        weekly,
+        notes,
+        records.sources,
+        skipped,
+        readings=findings.readings,
+        questions=questions,
+        record=record,
+        as_of=as_of,
     )
 
 
 def with_weather(places: list[Place], climate: pd.DataFrame, settings: Settings) -> list[Place]:
     """For places whose cases were read elsewhere."""
     findings = Findings()
-    records = Records(settings, findings, has_climate_files=True)
+    records = InputRows(settings, findings, has_climate_files=True)
     records.read(climate, "climate")
     if stations := _stations(records, settings, None, findings):
         places = _with_climate(places, stations, findings)
@@ -104,17 +114,17 @@ def _cut_off(as_of: date | None, settings: Settings) -> date:
 
 
 def _case_places(
-    records: Records, settings: Settings, as_of: date | None, findings: Findings
-) -> tuple[list[Place], dict[str, list[str]]]:
+    records: InputRows, settings: Settings, as_of: date | None, findings: Findings
+) -> tuple[list[Place], dict[str, list[str]], Record | None]:
     rows = pd.concat(records.cases, ignore_index=True)
     if rows.empty:
-        return [], {}
+        return [], {}, None
     rows, became = name_locations(rows, settings.cases, findings)
     rows = with_known_period(rows, "location")
     rows, period = in_one_period(rows, settings.cases, findings)
-    rows["rank"] = file_ranks(rows, settings.cases.newest_file, as_of)
+    rows = dated(rows, settings.cases.newest_file, keys := ["location", "date", "days"])
     rows = complete_line_lists(rows, settings.cases, findings)
-    known = ended_by(rows, _cut_off(as_of, settings))
+    known = ended_by(rows, day := _cut_off(as_of, settings))
     if as_of is None and (early := rows.drop(known.index).value.gt(0).sum()):
         findings.note(
             "warning",
@@ -124,7 +134,7 @@ def _case_places(
                 n=early,
             ),
         )
-    counts = settled(known, ["location", "date", "days"], "cases", findings)
+    counts = settled(known, keys, day, "cases", findings)
     if len(counts):
         for name in sorted(set(known.location) - set(counts.location)):
             where = known["where"][known.location == name].iloc[0]
@@ -134,26 +144,35 @@ def _case_places(
                 ),
                 name,
             )
-    places = []
-    for name, own in without_hidden_totals(counts, findings).sort_values("date").groupby("location"):
-        if weeks := case_weeks(name, own, period, settings.cases, findings):
-            people, parents = own.population[own.population >= 1], own.parent[own.parent != ""]
-            places.append(
-                Place(
-                    name,
-                    weeks.calendar,
-                    weeks.first_week,
-                    weeks.cases,
-                    np.full((len(weeks.cases), len(CLIMATE_VARIABLES)), np.nan),
-                    population=float(people.iloc[-1]) if len(people) else None,
-                    parent=parents.mode().iloc[0] if len(parents) else None,
-                )
-            )
-    return places, became
+    counts = without_hidden_totals(counts, findings).sort_values("date")
+    # Rows that only repeat the one before them are most of a folder of exports.
+    stated = in_order(known[known.location.isin(counts.location)])
+    stated = stated[stated.value != stated.groupby(keys).value.shift()]
+    periods = {
+        name: found
+        for name, own in stated.groupby("location")
+        if (found := case_periods(name, own, period, settings.cases, findings))
+    }
+    if not periods:
+        return [], became, None
+    statements = pd.concat(
+        own.assign(location=name, period_start=calendar.start(own.index), measure="cases")
+        for name, (calendar, own) in periods.items()
+    )
+    statements = in_order(statements).rename(columns={"file": "source"}).drop(columns="rank")
+    versions = frozenset(rows.known_from[rows.basis != PLAIN].drop_duplicates().dt.date)
+    record = Record(period, statements.reset_index(drop=True), versions)
+    people = counts[counts.population >= 1].groupby("location").population.last().to_dict()
+    parents = counts[counts.parent != ""].groupby("location").parent.agg(lambda own: own.mode()[0]).to_dict()
+    places = [
+        place_of(name, periods[name][0], own, population=people.get(name), parent=parents.get(name))
+        for name, own in record.as_known_on(day).groupby("location")
+    ]
+    return places, became, record
 
 
 def _stations(
-    records: Records, settings: Settings, as_of: date | None, findings: Findings
+    records: InputRows, settings: Settings, as_of: date | None, findings: Findings
 ) -> Stations | None:
     rows = as_frame(records.climate)
     if rows.empty:
@@ -164,8 +183,11 @@ def _stations(
             findings.note("dropped", text("The climate files replace the cases' own climate columns."))
         rows = rows[~replaced]
     rows = with_known_period(with_station_keys(rows), "station")
-    rows["rank"] = file_ranks(rows, settings.climate.newest_file, as_of)
-    values = daily_values(ended_by(rows, _cut_off(as_of, settings)), settings.climate, findings)
+    rows, day = (
+        dated(rows, settings.climate.newest_file, ["station", "variable", "date"]),
+        _cut_off(as_of, settings),
+    )
+    values = daily_values(ended_by(rows, day), day, settings.climate, findings)
     return Stations(values, settings.climate, findings) if len(values) else None
 
 
@@ -177,11 +199,11 @@ def _with_climate(places: list[Place], stations: Stations, findings: Findings) -
     for place in places:
         labels = [name for name in (place.name, place.parent) if name]
         names, are_its_own = stations.of(labels, is_labelled=is_labelled)
-        weeks = stations.weeks(names, place.calendar)
-        first = int(weeks.index.min()) if len(weeks) else place.first_week
-        first = min(max(first, place.first_week - place.period.span(LEAD_IN_WEEKS)), place.first_week)
-        climate = weeks.reindex(range(first, place.first_week + len(place.cases))).to_numpy(float)
-        if np.isnan(climate[place.first_week - first :]).all():
+        periods = stations.periods(names, place.calendar)
+        first = int(periods.index.min()) if len(periods) else place.first_step
+        first = min(max(first, place.first_step - place.period.span(LEAD_IN_WEEKS)), place.first_step)
+        climate = periods.reindex(range(first, place.first_step + len(place.cases))).to_numpy(float)
+        if np.isnan(climate[place.first_step - first :]).all():
             findings.note("warning", text("No climate data covers these cases."), place.name)
         joined.append(
             replace(
@@ -203,19 +225,19 @@ def _climate_places(stations: Stations, settings: Settings) -> list[Place]:
         calendar: Calendar = best_calendar(weekly) if len(weekly) else default_calendar(settings.cases)
         if own.days.max() >= A_MONTH or settings.cases.period == "month":
             calendar = MONTHLY
-        weeks = stations.weeks((station,), calendar)
-        starts = calendar.start(weeks.index)
+        periods = stations.periods((station,), calendar)
+        starts = calendar.start(periods.index)
         last_day = own.date.max() + pd.Timedelta(days=own.days.max() - 1)
-        weeks = weeks[(starts >= own.date.min()) & (calendar.end(weeks.index) <= last_day)]
-        if len(weeks):
-            first = int(weeks.index[0])
-            climate = weeks.reindex(range(first, weeks.index[-1] + 1)).to_numpy(float)
+        periods = periods[(starts >= own.date.min()) & (calendar.end(periods.index) <= last_day)]
+        if len(periods):
+            first = int(periods.index[0])
+            climate = periods.reindex(range(first, periods.index[-1] + 1)).to_numpy(float)
             places.append(Place(station, calendar, first, np.full(len(climate), np.nan), climate))
     return places
 
 
 def _with_population(
-    places: list[Place], given: float | str | Path, records: Records, findings: Findings
+    places: list[Place], given: float | str | Path, records: InputRows, findings: Findings
 ) -> list[Place]:
     last_year = pd.Timestamp(max(place.last_day for place in places)).year
     try:
@@ -256,16 +278,17 @@ def long_enough(dataset: Dataset) -> Dataset:
             "three years or more work best.",
             files=files or text("Cases"),
             name=place.name,
-            n=weeks,
+            n=periods,
             least=place.period.least_history,
         ).of(place.period)
         + ALIAS_HINT * (len(dataset.places) > 1)
         for place in dataset.places
-        if (weeks := int(np.isfinite(place.cases).sum())) < place.period.least_history
+        if (periods := int(np.isfinite(place.cases).sum())) < place.period.least_history
     }
     places = [place for place in dataset.places if place.name not in short]
     skipped = dataset.skipped | short
     if not places:
         raise InputError(listed([Problem(why, kind="Locations") for why in skipped.values()]))
-    too_short = [p for p in dataset.places if p.name in short and np.isfinite(p.cases).any()]
-    return replace(dataset, places=places, skipped=skipped, too_short=dataset.too_short + too_short)
+    return replace(
+        dataset, places=places, skipped=skipped, too_short=[p for p in dataset.places if p.name in short]
+    )

@@ -15,6 +15,7 @@ COLUMNS = 30_000  # A column a day for `SPAN_YEARS`.
 CELLS = 50_000_000
 FIRST_YEAR = 1940
 SPAN_YEARS = 80
+_ROW_BYTES = 150
 
 
 class Size(NamedTuple):
@@ -36,8 +37,11 @@ class Budget:
     All its sheets draw on it, and so do all the files in a zip.
     """
 
-    def __init__(self, file_bytes: int) -> None:
-        self._left = Size(*(a + b * file_bytes for a, b in zip(_FOR_ANY_FILE, _FOR_A_BYTE, strict=True)))
+    def __init__(self, file_bytes: int, before: "Budget | None" = None) -> None:
+        """A folder's files share the unpacked bytes that any file may have. `before` is the last one's."""
+        left = min(before._left.unpacked_bytes if before else UNPACKED_BYTES, _FOR_ANY_FILE.unpacked_bytes)
+        free = _FOR_ANY_FILE._replace(unpacked_bytes=left)
+        self._left: Size = Size(*(a + b * file_bytes for a, b in zip(free, _FOR_A_BYTE, strict=True)))
 
     def spend(self, name: str, parts: Iterable[Size]) -> None:
         """No part is asked for after one that is refused, so a generator can yield a cost before it acts."""
@@ -51,6 +55,11 @@ class Budget:
 
 def grid(rows: int, columns: int, unpacked_bytes: int = 0) -> Size:
     return Size(rows, rows * columns, unpacked_bytes)
+
+
+def filled(rows: int) -> Size:
+    """Rows that hold something cost this much more to read than empty ones, however few bytes they take."""
+    return Size(unpacked_bytes=rows * _ROW_BYTES)
 
 
 def check_bytes(name: str, size: int) -> None:

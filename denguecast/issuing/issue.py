@@ -1,4 +1,4 @@
-"""This week's forecasts, with their alerts and their recent record."""
+"""This period's forecasts, with their alerts and their recent record."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -20,8 +20,9 @@ from denguecast.issuing.tables import forecast_tables
 from denguecast.pretraining.weights import read_weights
 from denguecast.quality.judging import RULES_BY_PERIOD
 from denguecast.quality.reasons import doubt_notes
-from denguecast.results import Results, combined
+from denguecast.results import Results, combined, release_tables
 from denguecast.settings import Settings
+from denguecast.store.tables import pack
 from denguecast.text.notes import Note
 from denguecast.text.sentences import counted, some, text
 from denguecast.text.terms import term
@@ -34,7 +35,7 @@ _PLAIN = "sir_uv_no_climate"
 
 @dataclass(frozen=True)
 class Issued:
-    """A batch's results, and by forecaster its part of the totals: this week's, and the record's."""
+    """A batch's results, and by forecaster its part of the totals: this period's, and the record's."""
 
     results: Results
     newest: dict[str, Sums]
@@ -74,14 +75,16 @@ def with_pool_fits(members: Sequence[Member], main: Forecaster, settings: Settin
     ]
 
 
-def issue(members: Sequence[Member], main: Forecaster, horizon: int, settings: Settings) -> Issued:
+def issue(
+    members: Sequence[Member], main: Forecaster, horizon: int, settings: Settings, packs: bool = False
+) -> Issued:
     forecasters, usual = issuing_forecasters(main), members[0].place.period.forecast_horizon
     newest: dict[str, Sums] = defaultdict(Sums)
     record: dict[str, Sums] = defaultdict(Sums)
     parts = []
     check_period([main], members[0].place.period)
     # The seasons need the longest paths. The record is replayed many times, so it has fits of its own.
-    longest = fit_members(members, main, _newest_origins, members[0].place.period.longest_horizon, settings)
+    longest = fit_members(members, main, newest_origins, members[0].place.period.longest_horizon, settings)
     fits = [fit_members(members, each, _all_origins, usual, settings) for each in forecasters]
     for (_, issued), *models in zip(longest, *fits, strict=True):
         place, paths, tracks = models[0][0].place, {}, {}
@@ -91,7 +94,7 @@ def issue(members: Sequence[Member], main: Forecaster, horizon: int, settings: S
                 member, model, _record_origins(place), _RECORD_PATHS, track, record[name]
             )
             if name in (main.name, _PLAIN):
-                *before, now = _newest_origins(place).tolist()
+                *before, now = newest_origins(place).tolist()
                 paths[name] = {
                     origin: model.predict(origin, settings.forecast.paths)
                     for origin in before
@@ -101,10 +104,13 @@ def issue(members: Sequence[Member], main: Forecaster, horizon: int, settings: S
                     now, settings.forecast.paths
                 )
                 for origin, found in paths[name].items():
-                    week = place.first_week + origin
-                    newest[name].add(member.totals_in(week), week, _stacked(found), [place.name])
+                    step = place.first_step + origin
+                    newest[name].add(member.totals_in(step), step, _stacked(found), [place.name])
         parts += [Results(notes=lacks(place)), _results(place, paths, tracks, horizon, settings)]
-    return Issued(combined(parts), dict(newest), dict(record))
+    results = combined(parts)
+    if packs:
+        pack(results, "forecast_samples", "forecast_state", "forecast_transmission")
+    return Issued(results, dict(newest), dict(record))
 
 
 def with_totals(
@@ -134,24 +140,26 @@ def with_totals(
             for name, sums in record.items()
         }
         parts.append(_results(place, paths, tracks, horizon, settings))
-    return combined(parts)
+    results = combined(parts)
+    release_tables(parts)
+    return results
 
 
 def _record_origins(place: Place) -> np.ndarray:
     origins = possible_origins(place)
     age = len(place.cases) - 1 - origins
     is_recent = (age > 0) & (age <= place.period.span(_RECORD_WEEKS)) & (origins >= place.first_origin)
-    return origins[is_recent & ((place.first_week + origins) % place.period.span(_RECORD_STEP) == 0)]
+    return origins[is_recent & ((place.first_step + origins) % place.period.span(_RECORD_STEP) == 0)]
 
 
-def _newest_origins(place: Place) -> np.ndarray:
-    """The week before is forecast too, in case its level must be held."""
+def newest_origins(place: Place) -> np.ndarray:
+    """The period before is forecast too, in case its level must be held."""
     newest = len(place.cases) - 1
     return np.array([newest - 1] * (newest - 1 in lined_up_origins(place)) + [newest])
 
 
 def _all_origins(place: Place) -> np.ndarray:
-    return np.append(_record_origins(place), _newest_origins(place))
+    return np.append(_record_origins(place), newest_origins(place))
 
 
 def _results(
@@ -181,14 +189,14 @@ def _unstacked(stacked: Floats) -> Paths:
 def lacks(place: Place) -> list[Note]:
     """What the forecast had to do without."""
     lacking = []
-    if (weeks := int(np.isfinite(place.reported_cases).sum())) < place.period.span(150):
+    if (steps := int(np.isfinite(place.cases).sum())) < place.period.span(150):
         lacking.append(
             text(
                 "With only {n} weeks of cases, the forecast and its threshold know little of the seasons.",
-                n=weeks,
+                n=steps,
             )
         )
-    is_known = np.isfinite(place.head(np.flatnonzero(np.isfinite(place.reported_cases))[-1] + 1).climate)
+    is_known = np.isfinite(place.head(np.flatnonzero(np.isfinite(place.cases))[-1] + 1).climate)
     if absent := [name for name, known in zip(CLIMATE_VARIABLES, is_known.T, strict=True) if not known.any()]:
         lacking.append(text("The forecast was made without {names}.", names=some(map(term, absent))))
     ends: dict[int, list[str]] = {}
@@ -200,8 +208,8 @@ def lacks(place: Place) -> list[Note]:
             "The record of {names} ends {n} week before the cases; that week is taken as normal.",
             "The record of {names} ends {n} weeks before the cases; those weeks are taken as normal.",
             names=some(map(term, names)),
-            n=weeks,
+            n=steps,
         )
-        for weeks, names in ends.items()
+        for steps, names in ends.items()
     ]
     return [Note("warning", lack, place.name) for lack in lacking]

@@ -21,15 +21,15 @@ def _months(place: Place, starts: Dates) -> np.ndarray:
 
 def usual_low_month(place: Place) -> int:
     """From 1 to 12: the middle of the three months that are lowest on average."""
-    logs = pd.Series(to_log(place.believed.cases)).groupby(_months(place, place.week_starts) % 12).mean()
+    logs = pd.Series(to_log(place.believed.cases)).groupby(_months(place, place.period_starts) % 12).mean()
     means = logs.reindex(range(12)).fillna(logs.mean()).to_numpy()
     return int((np.roll(means, 1) + means + np.roll(means, -1)).argmin()) + 1
 
 
 def _with_past(place: Place, paths: Floats) -> tuple[Dates, Floats]:
     """The first days of the periods so far and to come, and the counts so far with gaps bridged."""
-    coming = place.calendar.end(place.last_week, np.arange(paths.shape[1])) + 1
-    return np.append(place.week_starts, coming), bridged(place.believed.cases).round()
+    coming = place.calendar.end(place.last_step, np.arange(paths.shape[1])) + 1
+    return np.append(place.period_starts, coming), bridged(place.believed.cases).round()
 
 
 def _label(year: int, start_month: int) -> str:
@@ -42,20 +42,20 @@ def season_tables(place: Place, paths: Floats, start_month: int | None) -> dict[
     (starts, past), now = _with_past(place, paths), len(place.cases)
     # The period after the last one tells whether the last season is whole.
     years = (
-        _months(place, np.append(starts, place.calendar.end(place.last_week, paths.shape[1]) + 1))
+        _months(place, np.append(starts, place.calendar.end(place.last_step, paths.shape[1]) + 1))
         - start_month
         + 1
     ) // 12 + 1970
     ahead, earlier = [], []
     for year in range(years[0], years[-1]):
-        weeks = np.flatnonzero(years == year)
-        known, about = past[weeks[weeks < now]], {"location": place.name, "season": _label(year, start_month)}
+        steps = np.flatnonzero(years == year)
+        known, about = past[steps[steps < now]], {"location": place.name, "season": _label(year, start_month)}
         if year < years[now - 1]:
-            if np.isfinite(place.believed.cases[weeks]).sum() >= _LEAST_KNOWN * place.period.per_year:
-                peak = {"peak_cases": known.max(), "peak_start": starts[weeks[known.argmax()]]}
+            if np.isfinite(place.believed.cases[steps]).sum() >= _LEAST_KNOWN * place.period.per_year:
+                peak = {"peak_cases": known.max(), "peak_start": starts[steps[known.argmax()]]}
                 earlier.append(about | {"total_cases": known.sum()} | peak)
             continue
-        counts = np.hstack([np.tile(known, (len(paths), 1)), paths[:, weeks[weeks >= now] - now]])
+        counts = np.hstack([np.tile(known, (len(paths), 1)), paths[:, steps[steps >= now] - now]])
         is_peak = counts == counts.max(axis=1, keepdims=True)
         sizes = {
             "quantile": QUANTILE_LEVELS,
@@ -63,10 +63,10 @@ def season_tables(place: Place, paths: Floats, start_month: int | None) -> dict[
             "peak_cases": quantiles(counts.max(axis=1)),
         }
         timing = {
-            "week_start": starts[weeks],
+            "period_start": starts[steps],
             "peak_chance": (is_peak / is_peak.sum(axis=1, keepdims=True)).mean(axis=0),
         }
-        first, last = starts[weeks[0]], place.period.end(pd.Series(starts[weeks[-1:]]))[0]
+        first, last = starts[steps[0]], place.period.end(pd.Series(starts[steps[-1:]]))[0]
         rows = pd.concat([pd.DataFrame(sizes), pd.DataFrame(timing)], ignore_index=True)
         ahead.append(rows.assign(**about, season_start=first, season_end=last, cases_so_far=known.sum()))
     columns = ["location", "season", "total_cases", "peak_cases", "peak_start"]

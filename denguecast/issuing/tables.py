@@ -15,7 +15,7 @@ from denguecast.forecast.paths import QUANTILE_LEVELS, Paths, quantiles
 from denguecast.forecast.projection import Dynamics, hosts_now, invert_paths
 from denguecast.issuing.season import month_totals, season_tables
 from denguecast.planning.scenario import Baseline, what_if
-from denguecast.quality.reasons import believed_table, weeks_without_report
+from denguecast.quality.reasons import believed_table, steps_without_report
 from denguecast.settings import Settings
 from denguecast.time.periods import WEEK
 
@@ -39,7 +39,7 @@ def forecast_tables(
     count, reach = sampled.cases.shape
     dynamics = None
     if paths.infected is not None:
-        days = place.calendar.days(place.last_week + np.arange(reach + 1))
+        days = place.calendar.days(place.last_step + np.arange(reach + 1))
         weeks = days / 7
         course = np.maximum(sampled.course / weeks, _LEAST_CASES)
         dynamics = invert_paths(*hosts_now(place, origin, settings.transmission), course, period.weeks)
@@ -104,7 +104,7 @@ def _status(
     place, period = track.place, track.place.period
     lead, (near, far) = period.span(settings.alerts.lead_weeks), period.totals
     (levels,), (rule,) = track.levels(settings.alerts)
-    silent, year = weeks_without_report(place), round(period.per_year)
+    silent, year = steps_without_report(place), round(period.per_year)
     threshold = track.channel.threshold[len(place.cases) - 1]
     chances = alerts.exceedance_probability.to_numpy()[:lead]
     worst = alerts.iloc[int(np.nan_to_num(chances, nan=-1).argmax())]
@@ -113,21 +113,21 @@ def _status(
         "parent": place.parent,
         "is_total": place.is_total,
         "reference_date": worst.reference_date,
-        "cases": place.reported_cases[-1],
+        "cases": place.cases[-1],
         "level": LEVELS[levels[:lead].max()],
         "level_rule": rule,
         "cases_believed": place.believed.cases[-1],
         "doubt": place.believed.doubts[-1] or None,
-        "weeks_without_report": silent,
+        "steps_without_report": silent,
         "has_recent_report": period.days * silent <= settings.reporting.days_allowed(period),
         "recent_trend": recent_trend(known_at(place, len(place.cases) - 1), period),
-        "cases_before": place.reported_cases[-2],
-        "cases_last_year": place.reported_cases[-1 - year] if len(place.cases) > year else np.nan,
+        "cases_before": place.cases[-2],
+        "cases_last_year": place.cases[-1 - year] if len(place.cases) > year else np.nan,
         "threshold_now": threshold,
         "is_above_threshold": bool(place.believed.cases[-1] > threshold),
         "population": place.population or np.nan,
-        "incidence": 1e5 * place.reported_cases[-1] / (place.population or np.nan),
-        "lead_weeks": lead,
+        "incidence": 1e5 * place.cases[-1] / (place.population or np.nan),
+        "lead_steps": lead,
         **worst[["exceedance_probability", "threshold", "target_end_date"]],
         "trend": forecast_trend(place, paths),
         "peak_horizon": int(np.median(paths.smooth.argmax(axis=1))) + 1,
@@ -137,8 +137,8 @@ def _status(
         **klb_indicators(place, settings),
     }
     summaries = {
-        "total_4_weeks": paths.cases[:, :near].sum(axis=1),
-        "total_12_weeks": paths.cases[:, :far].sum(axis=1),
+        "near_total": paths.cases[:, :near].sum(axis=1),
+        "far_total": paths.cases[:, :far].sum(axis=1),
         "peak_cases": paths.cases.max(axis=1),
     }
     for name, values in summaries.items():

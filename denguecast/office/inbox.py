@@ -21,7 +21,7 @@ from denguecast.errors import InputError
 from denguecast.ingest import limits
 from denguecast.ingest.files.folders import DATA_SUFFIXES
 from denguecast.office.settings_file import forget_answers, save_answer, save_shared_answers
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from denguecast.store.disk import remove, replace_files, sync_folder
 from denguecast.store.versions import FORMAT_VERSION, require_readable
 from denguecast.text.questions import Choice, Question
@@ -141,7 +141,7 @@ class Arrival:
 class Inbox:
     """A batch is the files of one upload, by role, under the names that they will have in `data/raw/`."""
 
-    request: Request
+    request: RunRequest
 
     @property
     def folder(self) -> Path:

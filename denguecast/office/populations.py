@@ -7,7 +7,7 @@ import pandas as pd
 from denguecast.errors import InputError
 from denguecast.ingest.cells.numbers import readings
 from denguecast.office.settings_file import save
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from denguecast.store.disk import replace_files
 from denguecast.store.tables import stamped_parquet_bytes
 from denguecast.text.sentences import text
@@ -15,7 +15,7 @@ from denguecast.text.sentences import text
 _FILE, _FEWEST = "data/population.parquet", 100
 
 
-def save_populations(request: Request, typed: Mapping[str, str]) -> None:
+def save_populations(request: RunRequest, typed: Mapping[str, str]) -> None:
     people = {}
     for name, figure in ((name, figure) for name, figure in typed.items() if figure.strip()):
         people[name] = max(readings(figure).values(), default=0.0)

@@ -11,7 +11,8 @@ from denguecast.errors import InputError
 from denguecast.ingest.files.refusals import unreadable_files
 from denguecast.ingest.inputs import long_enough
 from denguecast.office.inbox import ROLES, Inbox
-from denguecast.request import Request
+from denguecast.pipeline import checked
+from denguecast.request import RunRequest
 from denguecast.text.questions import Question
 from denguecast.text.sentences import lines_of, text
 
@@ -70,13 +71,14 @@ def _link(path: Path, target: Path) -> None:
         shutil.copy2(path, target)
 
 
-def _read(request: Request, answers: dict[str, dict[str, Any]]) -> Review:
+def _read(request: RunRequest, answers: dict[str, dict[str, Any]]) -> Review:
     try:
         settings = request.settings()
         answered = {
             name: getattr(settings, name).model_copy(update=values) for name, values in answers.items()
         }
-        dataset = request.read(settings.model_copy(update=answered), cases_optional=True)
+        settings = settings.model_copy(update=answered)
+        dataset = checked(request.read(settings, cases_optional=True), settings)
     except InputError as error:
         return Review(None, _unasked([error.text], list(error.questions)), list(error.questions))
     problems = list(dataset.skipped.values())

@@ -14,7 +14,7 @@ from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import InlineTable
 
 from denguecast.errors import InputError
-from denguecast.request import SETTINGS_FILE, Request
+from denguecast.request import SETTINGS_FILE, RunRequest
 from denguecast.settings import matches, validated
 from denguecast.settings.toml_files import read_toml, toml_text
 from denguecast.store.disk import replace_files
@@ -31,7 +31,7 @@ _ANSWER = re.compile(
 _SHARED_ANSWER = re.compile(rf"(?m)^[^#\n]*= *\S+ +{_ANSWERED} for (\[.*\]) *\r?(?:\n|\Z)")
 
 
-def _edit(request: Request, change: Callable[[str], str]) -> None:
+def _edit(request: RunRequest, change: Callable[[str], str]) -> None:
     """Only a valid result is written."""
     path = Path(request.config or request.folder.root / SETTINGS_FILE).resolve()
     with FileLock(path.with_name(f".{path.name}.lock")):
@@ -82,13 +82,13 @@ def _merge(table: Any, values: Mapping[str, Any]) -> None:
             table.update({name: new} if new else {})
 
 
-def save(request: Request, values: Mapping[str, Any]) -> None:
+def save(request: RunRequest, values: Mapping[str, Any]) -> None:
     """Set nested values. None removes one."""
     _edit(request, lambda content: _merged(content, values))
 
 
 def save_shared_answers(
-    request: Request, answers: Mapping[str, Mapping[str, Any]], files: Collection[str]
+    request: RunRequest, answers: Mapping[str, Mapping[str, Any]], files: Collection[str]
 ) -> None:
     """Settings by section, which act on all files. They stay as long as any of `files` does."""
 
@@ -105,7 +105,7 @@ def save_shared_answers(
     _edit(request, with_answers)
 
 
-def save_answer(request: Request, question: Question, choice: Choice) -> None:
+def save_answer(request: RunRequest, question: Question, choice: Choice) -> None:
     """For the files that the question names."""
     first, rest = question.toml(choice).split("\n", 1)
 
@@ -121,7 +121,7 @@ def save_answer(request: Request, question: Question, choice: Choice) -> None:
     _edit(request, with_answer)
 
 
-def forget_answers(request: Request, files_left: Collection[str]) -> None:
+def forget_answers(request: RunRequest, files_left: Collection[str]) -> None:
     """Otherwise an answer would silently apply to a later file of the same name."""
 
     def if_needed(answer: re.Match[str]) -> str:

@@ -2,9 +2,9 @@
 
 import re
 
-from denguecast.alerts.levels import ranked
 from denguecast.store.runs import Run
-from denguecast.time.periods import unnamed
+from denguecast.text.language import Language
+from denguecast.view.overview import overview_of
 
 _MOST_ROWS = 50
 
@@ -15,25 +15,12 @@ def _escaped(value: object) -> str:
 
 
 def markdown_summary(run: Run, waiting: list[str]) -> str:
-    manifest, status = run.manifest, ranked(unnamed(run.table("status")))
+    manifest, view = run.manifest, overview_of(run, Language(period=run.period))
+    rows = view.totals + view.rows
     lines = [f"# Dengue: cases up to {manifest['data_cutoff']}", ""]
     lines += [f"- {_escaped(warning)}" for warning in waiting + manifest["warnings"][:10]]
     lines += [f"- Skipped {_escaped(name)}: {_escaped(why)}" for name, why in manifest["skipped"].items()]
     lines += ["", "| Location | Level | Trend ahead | Reason |", "|---|---|---|---|"]
-    lines += [
-        "| "
-        + " | ".join(
-            map(
-                _escaped,
-                (
-                    row.location,
-                    row.level if row.has_recent_report else "no recent report",
-                    row.trend,
-                    row.reason,
-                ),
-            )
-        )
-        + " |"
-        for row in status.head(_MOST_ROWS).itertuples()
-    ]
-    return "\n".join([*lines, "", f"Run {manifest['run_id']}, {len(status)} locations."])
+    for row in rows[:_MOST_ROWS]:
+        lines.append(f"| {' | '.join(map(_escaped, (row.name, row.level_name, row.trend, row.reason)))} |")
+    return "\n".join([*lines, "", f"Run {manifest['run_id']}, {len(rows)} locations."])

@@ -14,32 +14,32 @@ from denguecast.settings import DefinitionChange
 from denguecast.text.notes import Note
 from denguecast.text.sentences import some, text
 
-_WEEKS_BEFORE, _WEEKS_AFTER = 8, 5
+_STEPS_BEFORE, _STEPS_AFTER = 8, 5
 # A step is at least this large, this many times its standard error, and has this many cases on one side.
 _LEAST_FACTOR, _LEAST_SCORE, _LEAST_CASES = 1.8, 6, 15
-_MEASURED_WEEKS = 4
+_MEASURED_STEPS = 4
 
 
 def lasting_steps(cases: Floats) -> list[tuple[int, float]]:
-    """The first week and the factor of each jump that a steady trend through it cannot explain."""
-    weeks = np.arange(-_WEEKS_BEFORE, _WEEKS_AFTER)
-    if len(cases) < len(weeks):
+    """The first period and the factor of each jump that a steady trend through it cannot explain."""
+    steps = np.arange(-_STEPS_BEFORE, _STEPS_AFTER)
+    if len(cases) < len(steps):
         return []
-    # log cases = level + trend x week + jump, fitted around every week at once
-    design = np.column_stack([np.ones(len(weeks)), weeks, weeks >= 0])
-    solver, windows = np.linalg.pinv(design), sliding_window_view(to_log(cases), len(weeks))
+    # log cases = level + trend x period + jump, fitted around every period at once
+    design = np.column_stack([np.ones(len(steps)), steps, steps >= 0])
+    solver, windows = np.linalg.pinv(design), sliding_window_view(to_log(cases), len(steps))
     fits = windows @ solver.T
-    variance = ((windows - fits @ design.T) ** 2).sum(axis=1) / (len(weeks) - 3)
+    variance = ((windows - fits @ design.T) ** 2).sum(axis=1) / (len(steps) - 3)
     jumps, scores = fits[:, 2], np.abs(fits[:, 2]) / np.sqrt(variance * (solver[2] ** 2).sum() + 1e-9)
     # An outbreak can also start with a jump, but it goes on growing.
-    onward = windows[:, -2:].mean(axis=1) - windows[:, _WEEKS_BEFORE : _WEEKS_BEFORE + 2].mean(axis=1)
+    onward = windows[:, -2:].mean(axis=1) - windows[:, _STEPS_BEFORE : _STEPS_BEFORE + 2].mean(axis=1)
     is_step = (
         (np.abs(jumps) >= np.log(_LEAST_FACTOR))
         & (scores >= _LEAST_SCORE)
         & (np.abs(onward) < np.abs(jumps) / 2)
     )
     is_step &= fits[:, 0] + np.maximum(jumps, 0) >= np.log(_LEAST_CASES)
-    return [(int(first) + _WEEKS_BEFORE, float(np.exp(jumps[first]))) for first in np.flatnonzero(is_step)]
+    return [(int(first) + _STEPS_BEFORE, float(np.exp(jumps[first]))) for first in np.flatnonzero(is_step)]
 
 
 def check_changes(places: Sequence[Place], changes: Sequence[DefinitionChange]) -> None:
@@ -57,21 +57,21 @@ def check_changes(places: Sequence[Place], changes: Sequence[DefinitionChange]) 
 def under_todays_definition(
     place: Place, changes: Sequence[DefinitionChange]
 ) -> tuple[Place, Floats, list[Note]]:
-    """The factor for each week. No backtest can start before the weeks that gave it."""
+    """The factor for each period. No backtest can start before the periods that gave it."""
     factors, notes = np.ones(len(place.cases)), []
     for change in changes:
-        week = int(place.calendar.number(np.datetime64(change.date))) - place.first_week
+        step = int(place.calendar.number(np.datetime64(change.date))) - place.first_step
         is_meant = not change.locations or name_key(place.name) in map(name_key, change.locations)
-        if not (is_meant and 0 < week < len(place.cases)):
+        if not (is_meant and 0 < step < len(place.cases)):
             continue
-        before, after = (np.flatnonzero(np.isfinite(part)) for part in np.split(place.cases, [week]))
-        before, after = before[-_MEASURED_WEEKS:], week + after[:_MEASURED_WEEKS]
+        before, after = (np.flatnonzero(np.isfinite(part)) for part in np.split(place.cases, [step]))
+        before, after = before[-_MEASURED_STEPS:], step + after[:_MEASURED_STEPS]
         if not (len(before) and len(after)):
             continue
         factor = change.factor or (place.cases[after].mean() + 1) / (place.cases[before].mean() + 1)
-        factors[:week] *= factor
+        factors[:step] *= factor
         place = replace(
-            place, first_origin=max(place.first_origin, week if change.factor else int(after[-1]))
+            place, first_origin=max(place.first_origin, step if change.factor else int(after[-1]))
         )
         sentence = text(
             "The case definition changed on {day}. For forecasts and thresholds, earlier counts are "

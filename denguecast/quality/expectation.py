@@ -1,13 +1,13 @@
-"""What the weeks so far make likely next: a damped trend in log cases, with the size of its own errors."""
+"""What the periods so far make likely next: a damped trend in log cases, with the size of its own errors."""
 
 import math
 from dataclasses import dataclass
 
 from denguecast.numerics.log_counts import OFFSET
 
-# How much of an error goes into the level and the trend, and how much of a trend is left a week later.
+# How much of an error goes into the level and the trend, and how much of a trend is left a period later.
 _LEVEL_GAIN, _TREND_GAIN, _TREND_KEPT = 0.65, 0.15, 0.85
-# The same for the errors' size. A wild week counts as this many standard deviations at most.
+# The same for the errors' size. A wild period counts as this many standard deviations at most.
 _SIZE_GAIN, _LARGEST_SCORE = 0.04, 2.5
 _LEAST_VARIANCE = 0.08**2
 
@@ -46,6 +46,6 @@ class Expectation:
         self.trend = _TREND_KEPT * self.trend + _TREND_GAIN * error
 
     def restart(self, count: float) -> None:
-        """After a true jump, the weeks before it say nothing of the level."""
+        """After a true jump, the periods before it say nothing of the level."""
         self.learn(count)
         self.level, self.trend = math.log(count + OFFSET), 0.0

@@ -1,7 +1,7 @@
-"""Judging each count, in order, against what the weeks before it made likely.
+"""Judging each count, in order, against what the periods before it made likely.
 
-A doubted count waits. The weeks that follow settle it: it was true after all, or its cases came late, or
-they were lost. Once settled, a week never changes, so a backtest knows at each origin what a live run did.
+A doubted count waits. The periods that follow settle it: it was true after all, or its cases came late, or
+they were lost. Once settled, a period never changes, so a backtest knows at each origin what a live run did.
 """
 
 import math
@@ -17,10 +17,10 @@ from denguecast.quality.expectation import Expectation
 
 @dataclass(frozen=True)
 class Rules:
-    """`benchmarks/rough_reports.py` measures what these catch, and how often they doubt a clean week."""
+    """`benchmarks/rough_reports.py` measures what these catch, and how often they doubt a clean period."""
 
-    # Nothing is doubted until this many weeks have shown what is usual.
-    warm_up_weeks: int = 6
+    # Nothing is doubted until this many periods have shown what is usual.
+    warm_up_steps: int = 6
     # A count is too low if this many cases were expected and it lies so many standard deviations under
     # them. However steady or rough the series, the line is kept between two shares of the expected count,
     # but no nearer to it than `least_score`.
@@ -29,35 +29,36 @@ class Rules:
     highest_low_share: float = 0.6
     lowest_low_share: float = 0.52
     least_score: float = 1.7
-    # In a holiday week a smaller dip is enough.
+    # In a holiday period a smaller dip is enough.
     holiday_score: float = 2
     holiday_share: float = 0.75
     # A count under this share of the expected one is no report at all, if so many were expected.
-    # Such weeks may wait in a row.
+    # Such periods may wait in a row.
     unsent_share: float = 0.03
     least_unsent_cases: float = 10
-    # After doubted or missing weeks, a count holds their cases if it lies this far, on the log scale, from
-    # an ordinary week toward one with all that they lacked.
+    # After doubted or missing periods, a count holds their cases if it lies this far, on the log scale, from
+    # an ordinary period toward one with all that they lacked.
     rebound_share: float = 0.4
-    # Between two ordinary weeks, a low one stays doubted only if it lies this many standard deviations
+    # Between two ordinary periods, a low one stays doubted only if it lies this many standard deviations
     # under them. Otherwise it was noise.
     lost_score: float = 4
     # A count is too high at this many times the expected one, plus so many cases, if it is also this far
-    # above the highest of the last five years.
+    # above the highest of the last five years, which have so many steps.
     leap: float = 6
     leap_cases: float = 30
     leap_over_record: float = 1.5
-    # Equal counts are copies once chance would give them this rarely, unless this share of weeks repeats.
+    record_steps: int = 5 * 52
+    # Equal counts are copies once chance would give them this rarely, unless this share of periods repeats.
     copy_chance: float = 0.0005
     habit_share: float = 0.2
-    # How long low weeks may wait for a batch. Zeros may wait twice that.
-    longest_wait_weeks: int = 4
+    # How long low periods may wait for a batch. Zeros may wait twice that.
+    longest_wait_steps: int = 4
     # How long zeros or copies can last before they are believed.
-    longest_silence_weeks: int = 26
+    longest_silence_steps: int = 26
 
 
 RULES = Rules()
-# From one month to the next, true counts often halve. Here the lengths of time count months.
+# From one month to the next, true counts often halve.
 RULES_BY_PERIOD = {
     "week": RULES,
     "month": Rules(
@@ -65,21 +66,22 @@ RULES_BY_PERIOD = {
         least_score=2.5,
         highest_low_share=0.4,
         leap=10,
-        longest_wait_weeks=2,
-        longest_silence_weeks=6,
+        record_steps=5 * 12,
+        longest_wait_steps=2,
+        longest_silence_steps=6,
     ),
 }
 
 
-def judge(counts: Floats, is_holiday: Flags, rules: Rules = RULES) -> tuple[Floats, Belief]:
-    """The counts to learn from, and the reasons. Those still waiting at the end are NaN."""
+def judge(counts: Floats, is_holiday: Flags, rules: Rules = RULES) -> Belief:
     known = np.flatnonzero(np.isfinite(counts))
     start = Expectation(math.log(counts[known[0]] + OFFSET) if len(known) else 0.0)
-    state = _Judge(counts.tolist(), is_holiday.tolist(), rules, start, counts.copy(), Belief.trusting(counts))
-    for week in range(len(counts)):
-        state.hear(week)
-    state.belief.cases[:] = np.where(np.isnan(state.believed), state.belief.at_first, state.believed)
-    return state.believed, state.belief
+    belief = Belief.trusting(counts)
+    state = _Judge(counts.tolist(), is_holiday.tolist(), rules, start, belief.settled, belief)
+    for step in range(len(counts)):
+        state.hear(step)
+    belief.cases[:] = np.where(np.isnan(belief.settled), belief.at_first, belief.settled)
+    return belief
 
 
 @dataclass
@@ -88,56 +90,56 @@ class _Judge:
     is_holiday: list[bool]
     rules: Rules
     expectation: Expectation
-    believed: Floats
+    settled: Floats
     belief: Belief
     waiting: list[int] = field(default_factory=list)
     heard: int = 0
     repeats: int = 0
     chance_of_run: float = 1.0
 
-    def hear(self, week: int) -> None:
-        count, belief, outcome = self.counts[week], self.belief, ""
-        self._count_repeats(week)
+    def hear(self, step: int) -> None:
+        count, belief, outcome = self.counts[step], self.belief, ""
+        self._count_repeats(step)
         if not math.isnan(count):
             self.heard += 1
-            if self.waiting and not self._keeps_waiting(week):
-                outcome = self._settle(week)
-        if outcome == "batch" or (not self.waiting and self._takes_backlog(week)):
+            if self.waiting and not self._keeps_waiting(step):
+                outcome = self._settle(step)
+        if outcome == "batch" or (not self.waiting and self._takes_backlog(step)):
             return
         ahead = len(self.waiting) + 1
-        belief.likely[week] = self.expectation.cases(ahead)
-        doubt = "" if math.isnan(count) or outcome == "true" else self._doubt(week, ahead)
+        belief.likely[step] = self.expectation.cases(ahead)
+        doubt = "" if math.isnan(count) or outcome == "true" else self._doubt(step, ahead)
         if doubt:
-            belief.doubts[week], belief.at_first[week] = doubt, belief.likely[week]
-            belief.is_doubted_at_first[week] = belief.holds_level[week] = True
+            belief.doubts[step], belief.at_first[step] = doubt, belief.likely[step]
+            belief.is_doubted_at_first[step] = belief.holds_level[step] = True
         if doubt or (math.isnan(count) and self.heard):
-            self.waiting.append(week)
-            self.believed[week], belief.waiting[week] = np.nan, ahead
+            self.waiting.append(step)
+            self.settled[step], belief.waiting[step] = np.nan, ahead
         else:
             self.expectation.learn(count)
 
-    def _count_repeats(self, week: int) -> None:
-        count = self.counts[week]
-        if week and count == self.counts[week - 1] > 0:
+    def _count_repeats(self, step: int) -> None:
+        count = self.counts[step]
+        if step and count == self.counts[step - 1] > 0:
             self.repeats += 1
             self.chance_of_run /= math.sqrt(2 * math.pi * (2 * count + self.expectation.variance * count**2))
         else:
             self.chance_of_run = 1.0
 
-    def _doubt(self, week: int, ahead: int) -> Doubt:
-        rules, count, expected = self.rules, self.counts[week], self.expectation.cases(ahead)
-        if self.heard <= rules.warm_up_weeks or ahead > rules.longest_silence_weeks:
+    def _doubt(self, step: int, ahead: int) -> Doubt:
+        rules, count, expected = self.rules, self.counts[step], self.expectation.cases(ahead)
+        if self.heard <= rules.warm_up_steps or ahead > rules.longest_silence_steps:
             return ""
-        if self._is_copy(week):
+        if self._is_copy(step):
             return "copied"
         if count > rules.leap * expected + rules.leap_cases and count > rules.leap_over_record * self._record(
-            week
+            step
         ):
             return "leap"
         is_silent = bool(self.waiting) and self.belief.doubts[self.waiting[-1]] == "unsent"
         if count <= rules.unsent_share * expected and (expected >= rules.least_unsent_cases or is_silent):
             return "unsent"
-        if expected < rules.least_cases or ahead > rules.longest_wait_weeks:
+        if expected < rules.least_cases or ahead > rules.longest_wait_steps:
             return ""
         surprise, spread = self.expectation.surprise(count, ahead), self.expectation.spread(ahead)
         line = min(
@@ -145,89 +147,89 @@ class _Judge:
             math.log(rules.highest_low_share),
         )
         line = min(line, -rules.least_score * spread)
-        if self.is_holiday[week]:
+        if self.is_holiday[step]:
             line = max(line, min(-rules.holiday_score * spread, math.log(rules.holiday_share)))
-        return "" if surprise >= line else "holiday" if self.is_holiday[week] else "incomplete"
+        return "" if surprise >= line else "holiday" if self.is_holiday[step] else "incomplete"
 
-    def _record(self, week: int) -> float:
-        return float(np.nanmax(self.believed[max(week - 260, 0) : week], initial=0))
+    def _record(self, step: int) -> float:
+        return float(np.nanmax(self.settled[max(step - self.rules.record_steps, 0) : step], initial=0))
 
-    def _is_copy(self, week: int) -> bool:
+    def _is_copy(self, step: int) -> bool:
         run = sum(self.belief.doubts[each] == "copied" for each in self.waiting)
         is_habit = self.repeats - run - 2 > self.rules.habit_share * self.heard
         return self.chance_of_run < self.rules.copy_chance and not is_habit
 
-    def _keeps_waiting(self, week: int) -> bool:
+    def _keeps_waiting(self, step: int) -> bool:
         """A second odd count in a row is believed, unless it is no report, or the holiday goes on."""
-        doubt, last = self._doubt(week, len(self.waiting) + 1), self.belief.doubts[self.waiting[-1]]
-        is_few_again = doubt == "unsent" and self.counts[week] > 0 and self.counts[self.waiting[-1]] > 0
+        doubt, last = self._doubt(step, len(self.waiting) + 1), self.belief.doubts[self.waiting[-1]]
+        is_few_again = doubt == "unsent" and self.counts[step] > 0 and self.counts[self.waiting[-1]] > 0
         return (doubt in ("unsent", "copied") and not is_few_again) or doubt == last == "holiday"
 
-    def _settle(self, week: int) -> Literal["batch", "true", "lost"]:
-        """Decide on the waiting weeks in the light of this one."""
+    def _settle(self, step: int) -> Literal["batch", "true", "lost"]:
+        """Decide on the waiting periods in the light of this one."""
         waiting, self.waiting = self.waiting, []
-        if self._is_rebound(waiting, week):
-            self._spread_over([*waiting, week])
+        if self._is_rebound(waiting, step):
+            self._spread_over([*waiting, step])
             return "batch"
-        ahead, today = len(waiting) + 1, math.log(self.counts[week] + OFFSET)
+        ahead, today = len(waiting) + 1, math.log(self.counts[step] + OFFSET)
         before, expected = self.expectation.level, self.expectation.log_cases(ahead)
         is_true = False
-        for step, each in enumerate(waiting, 1):
+        for number, each in enumerate(waiting, 1):
             doubt, count = self.belief.doubts[each], self.counts[each]
             if doubt in ("incomplete", "holiday", "leap") or (doubt == "unsent" and count > 0):
                 if abs(today - math.log(count + OFFSET)) < abs(today - expected):
-                    self.believed[each], self.belief.doubts[each], is_true = count, "", True
+                    self.settled[each], self.belief.doubts[each], is_true = count, "", True
                     self.expectation.restart(count)
                     continue
-                between = max(math.exp(before + (today - before) * step / ahead) - OFFSET, 0)
+                between = max(math.exp(before + (today - before) * number / ahead) - OFFSET, 0)
                 depth = math.log((between + OFFSET) / (count + OFFSET)) / self.expectation.spread()
                 if doubt == "incomplete" and depth < self.rules.lost_score:
-                    self.believed[each], self.belief.doubts[each] = count, ""
+                    self.settled[each], self.belief.doubts[each] = count, ""
                 else:
-                    self.believed[each] = between
-            self.expectation.learn(self.believed[each])
-        if len(waiting) > self.rules.longest_wait_weeks:
-            self.expectation.restart(self.counts[week])
+                    self.settled[each] = between
+            self.expectation.learn(self.settled[each])
+        if len(waiting) > self.rules.longest_wait_steps:
+            self.expectation.restart(self.counts[step])
         return "true" if is_true else "lost"
 
-    def _is_rebound(self, waiting: list[int], week: int) -> bool:
+    def _is_rebound(self, waiting: list[int], step: int) -> bool:
         doubts = {self.belief.doubts[each] for each in waiting}
-        if len(waiting) > 2 * self.rules.longest_wait_weeks or doubts & {"leap", "copied"}:
+        if len(waiting) > 2 * self.rules.longest_wait_steps or doubts & {"leap", "copied"}:
             return False
         ahead, expect = len(waiting) + 1, self.expectation
         lacked = sum(expect.cases(n) - np.nan_to_num(self.counts[each]) for n, each in enumerate(waiting, 1))
-        count, usual = self.counts[week], expect.cases(ahead)
+        count, usual = self.counts[step], expect.cases(ahead)
         if doubts == {""}:
-            # Nothing was wrong with a missing week, so this count must also be too high in itself.
+            # Nothing was wrong with a missing period, so this count must also be too high in itself.
             is_high = expect.surprise(count, ahead) > self.rules.low_score * expect.spread()
             if usual < self.rules.least_cases or not is_high:
                 return False
         return count + 1 > (usual + 1) * ((usual + lacked + 1) / (usual + 1)) ** self.rules.rebound_share
 
-    def _takes_backlog(self, week: int) -> bool:
-        """A high count can also make up for low weeks that were believed. Those stay as they were settled."""
-        count, rules = self.counts[week], self.rules
-        if week < 8 or not self.expectation.surprise(count) > rules.low_score * self.expectation.spread():
+    def _takes_backlog(self, step: int) -> bool:
+        """A high count can also make up for low ones that were believed. Those stay as they were settled."""
+        count, rules = self.counts[step], self.rules
+        if step < 8 or not self.expectation.surprise(count) > rules.low_score * self.expectation.spread():
             return False
-        for weeks in range(rules.longest_wait_weeks, 1, -1):
+        for steps in range(rules.longest_wait_steps, 1, -1):
             low, usual = (
-                self.believed[week - weeks : week],
-                np.median(self.believed[week - weeks - 4 : week - weeks]),
+                self.settled[step - steps : step],
+                np.median(self.settled[step - steps - 4 : step - steps]),
             )
-            mean = (low.sum() + count) / (weeks + 1)
+            mean = (low.sum() + count) / (steps + 1)
             if usual >= rules.least_cases / 3 and (low < usual / 2).all() and count > 2 * usual > 1.3 * mean:
-                self.believed[week] = self.belief.at_first[week] = mean
-                self.belief.doubts[week], self.belief.is_doubted_at_first[week] = "batch", True
+                self.settled[step] = self.belief.at_first[step] = mean
+                self.belief.doubts[step], self.belief.is_doubted_at_first[step] = "batch", True
                 self.expectation.restart(mean)
                 return True
         return False
 
-    def _spread_over(self, weeks: list[int]) -> None:
+    def _spread_over(self, steps: list[int]) -> None:
         """Their cases, shared out as the trend expected them."""
-        shares = np.array([self.expectation.cases(n) + 1 for n in range(1, len(weeks) + 1)])
-        self.believed[weeks] = shares / shares.sum() * np.nansum([self.counts[each] for each in weeks])
-        for each in weeks:
+        shares = np.array([self.expectation.cases(n) + 1 for n in range(1, len(steps) + 1)])
+        self.settled[steps] = shares / shares.sum() * np.nansum([self.counts[each] for each in steps])
+        for each in steps:
             self.belief.doubts[each] = "holiday" if self.belief.doubts[each] == "holiday" else "late"
-            self.expectation.learn(self.believed[each])
-        self.belief.doubts[weeks[-1]], self.belief.is_doubted_at_first[weeks[-1]] = "batch", True
-        self.belief.at_first[weeks[-1]] = self.believed[weeks[-1]]
+            self.expectation.learn(self.settled[each])
+        self.belief.doubts[steps[-1]], self.belief.is_doubted_at_first[steps[-1]] = "batch", True
+        self.belief.at_first[steps[-1]] = self.settled[steps[-1]]

@@ -33,8 +33,8 @@ def believed_table(place: Place) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "location": place.name,
-            "week_start": place.week_starts,
-            "cases_reported": place.reported_cases,
+            "period_start": place.period_starts,
+            "cases_reported": place.cases,
             "cases_believed": place.believed.cases,
             "doubt": pd.array([doubt or None for doubt in doubts], "str"),
             "reason": pd.array([words.get(doubt) for doubt in doubts], "str"),
@@ -42,36 +42,36 @@ def believed_table(place: Place) -> pd.DataFrame:
     )
 
 
-def weeks_without_report(place: Place) -> int:
-    """Up to the newest week of any location. Zeros and copies that are doubted are no report."""
+def steps_without_report(place: Place) -> int:
+    """Up to the newest period of any location. Zeros and copies that are doubted are no report."""
     doubts = place.believed.doubts
-    is_report = np.isfinite(place.cases if place.is_total else place.reported_cases)
+    is_report = np.isfinite(place.settled if place.is_total else place.cases)
     is_report &= (doubts != "unsent") & (doubts != "copied")
-    return int(is_report[::-1].argmax()) + place.weeks_behind
+    return int(is_report[::-1].argmax()) + place.steps_behind
 
 
 def doubt_notes(place: Place) -> list[Note]:
-    """Every doubted week is named: recent ones with their counts, older ones in a list for each reason."""
+    """Every doubted period is named: recent ones with their counts, older ones in a list for each reason."""
     belief, starts, recent = (
         place.believed,
-        place.week_starts,
+        place.period_starts,
         len(place.cases) - max(place.period.span(_RECENT_WEEKS), 3),
     )
     older: dict[str, list[np.datetime64]] = {}
     notes = []
-    for week in np.flatnonzero(belief.doubts != "").tolist():
-        doubt, reported = belief.doubts[week], place.reported_cases[week]
+    for step in np.flatnonzero(belief.doubts != "").tolist():
+        doubt, reported = belief.doubts[step], place.cases[step]
         if doubt in ("redefined", "arriving", "parts"):
             continue  # These come from settings, earlier runs or other locations, and are said there.
-        if week < recent:
-            older.setdefault(doubt, []).append(starts[week])
+        if step < recent:
+            older.setdefault(doubt, []).append(starts[step])
             continue
         sentence = text(
             "The week of {day} is doubted: {why}. Reported {reported}; about {believed:.0f} is believed.",
-            day=starts[week],
+            day=starts[step],
             why=reason(doubt),
             reported="–" if np.isnan(reported) else f"{reported:.0f}",
-            believed=float(belief.cases[week]),
+            believed=float(belief.cases[step]),
         )
         notes.append(Note("warning", sentence, place.name))
     for doubt, days in older.items():
@@ -81,14 +81,14 @@ def doubt_notes(place: Place) -> list[Note]:
             days=", ".join(map(str, days)),
         )
         notes.append(Note("filled", sentence, place.name))
-    for week, factor in lasting_steps(place.cases):
+    for step, factor in lasting_steps(place.settled):
         sentence = text(
             "From the week of {day}, counts stay at about {factor:.1f} times those before. "
             "They are believed. If the way of counting changed then, mark it in "
             "`reporting.definition_changes`.",
-            day=starts[week],
+            day=starts[step],
             factor=factor,
         )
-        kind: Kind = "warning" if week >= len(place.cases) - place.period.per_year else "assumed"
+        kind: Kind = "warning" if step >= len(place.cases) - place.period.per_year else "assumed"
         notes.append(Note(kind, sentence, place.name))
     return in_period(notes, place.period)

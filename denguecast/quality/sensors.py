@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from denguecast.dataset import CLIMATE_VARIABLES, Dataset, Flags, Floats
-from denguecast.ingest.series.series_table import weekly_table
+from denguecast.ingest.series.series_table import with_places
 from denguecast.numerics.backward_looking import in_earlier_years
 from denguecast.settings import Settings
 from denguecast.text.notes import Note
@@ -59,16 +59,8 @@ def without_stuck_sensors(dataset: Dataset, settings: Settings) -> Dataset:
                     "{column} does not change, as if its sensor were stuck. "
                     "These weeks count as missing: {weeks}.",
                     column=term(variable),
-                    weeks=some(place.climate_week_starts[stuck]),
+                    weeks=some(place.climate_starts[stuck]),
                 )
                 notes.append(Note("warning", sentence.of(place.period), place.name))
         places.append(replace(place, climate=climate))
-    if not notes:
-        return dataset
-    return replace(
-        dataset,
-        places=places,
-        weekly=weekly_table(places, settings),
-        notes=dataset.notes + notes,
-        sensor_notes=notes,
-    )
+    return replace(with_places(dataset, places, settings, notes), sensor_notes=notes) if notes else dataset

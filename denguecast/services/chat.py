@@ -85,8 +85,14 @@ def _watch_replies() -> None:
     send = requests.Session.send
 
     def watched(session: Any, request: Any, **options: Any) -> Any:
-        reply = send(session, request, **options)
-        if (refusals := _refusals.get(None)) is not None and reply.status_code >= 400:
+        if (refusals := _refusals.get(None)) is None:
+            return send(session, request, **options)
+        try:
+            reply = send(session, request, **options)
+        except requests.ReadTimeout:
+            refusals.append(ServiceError("no answer", may_have_arrived=True))
+            raise
+        if reply.status_code >= 400:
             refusals.append(ServiceError(f"HTTP {reply.status_code}", reply.status_code, asked_wait(reply)))
             if reply.status_code == 429:  # Or Apprise would wait by itself, however long.
                 raise requests.ConnectionError

@@ -70,14 +70,22 @@ class Courier:
 
     def discard(self, address: str | None = None) -> None:
         """Give up what waits for one address, or for all."""
-        if Outbox.read(self.folder).notices:
+        if self.waiting():
             with opened(self.folder) as outbox:
-                outbox.notices = [each for each in outbox.notices if address not in (None, each.address)]
+                outbox.drop([each for each in outbox.notices if address in (None, each.address)])
                 outbox.save()
 
     def waiting(self) -> list[str]:
         """A sentence for each notice that has not arrived."""
-        return [self._still_waits(notice) for notice in Outbox.read(self.folder).notices]
+        if (outbox := Outbox.read(self.folder)).is_damaged:
+            return [
+                text(
+                    "{path} is damaged, so messages that waited in it are lost. The next run sends its "
+                    "alerts afresh.",
+                    path=outbox.path,
+                )
+            ]
+        return [self._still_waits(notice) for notice in outbox.notices]
 
     def test(self) -> list[str]:
         """It is not kept in the outbox. Returns a sentence for whatever was not reached."""
@@ -130,7 +138,7 @@ class Courier:
         parts = chat.in_parts(url, self._dated(notice)) if notice.parts_left is None else notice.parts_left
         for number, part in enumerate(parts, 1):
             chat.send_part(url, subject, part, picture if chat.is_mail(url) else None, self.chat)
-            notice.parts_left = parts[number:]
+            notice.parts_left, notice.may_have_arrived = parts[number:], True
             outbox.save()
         try:
             chat.send_part(url, subject, "", None if chat.is_mail(url) else picture, self.chat)

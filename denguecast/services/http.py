@@ -27,10 +27,16 @@ class ServiceError(RuntimeError):
     """
 
     def __init__(
-        self, why: str, status: int | None = None, retry_after: float = 0, *, is_final: bool = False
+        self,
+        why: str,
+        status: int | None = None,
+        retry_after: float = 0,
+        *,
+        is_final: bool = False,
+        may_have_arrived: bool = False,
     ) -> None:
         super().__init__(why)
-        self.status, self.retry_after = status, retry_after
+        self.status, self.retry_after, self.may_have_arrived = status, retry_after, may_have_arrived
         self.is_final = is_final or (status is not None and status < 500 and status not in (408, 429))
 
 
@@ -68,18 +74,20 @@ def asked_wait(reply: Any) -> float:
 
 def retried(attempt: Callable[[], T], retry: RetrySettings) -> T:
     """Try again after 429, 5xx or no answer, waiting twice as long each time, but never over a minute."""
-    for number in range(1, retry.attempts):
+    may_have_arrived = False
+    for number in range(1, retry.attempts + 1):
         try:
             return attempt()
         except ServiceError as error:
-            if error.is_final or error.retry_after > MINUTE:
+            error.may_have_arrived = may_have_arrived = may_have_arrived or error.may_have_arrived
+            if error.is_final or error.retry_after > MINUTE or number == retry.attempts:
                 raise
             wait = max(retry.backoff_seconds * 2 ** (number - 1), error.retry_after)
             is_last_wait = number + 1 == retry.attempts and retry.backoff_seconds
             if error.status == 429 and not error.retry_after and is_last_wait:
                 wait = MINUTE  # Most limits are by the minute, so the last try comes after one.
             time.sleep(min(wait, MINUTE))
-    return attempt()
+    raise AssertionError
 
 
 def send(
@@ -91,7 +99,8 @@ def send(
         except (httpx.InvalidURL, httpx.UnsupportedProtocol, UnicodeError):
             raise ServiceError("the address is not valid", is_final=True) from None
         except httpx.HTTPError as error:
-            raise ServiceError(type(error).__name__) from None
+            is_unsent = isinstance(error, httpx.ConnectError | httpx.ConnectTimeout)
+            raise ServiceError(type(error).__name__, may_have_arrived=not is_unsent) from None
         if reply.is_success:
             return reply
         words, least = explain(reply)

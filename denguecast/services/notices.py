@@ -44,21 +44,19 @@ def tell_of_withdrawal(run: Run, courier: Courier) -> None:
         day=date.fromisoformat(cutoff),
     )
     with courier.posting() as outbox:
+        outbox.drop([each for each in outbox.notices if each.run_id == run_id])
         told = outbox.told
-        unsent = {
-            each.address for each in outbox.notices if each.run_id == run_id and each.parts_left is None
-        }
-        outbox.notices = [each for each in outbox.notices if each.run_id != run_id]
         sent = told["runs"].pop(run_id, None) or _last_recipients(run, told)
-        for address, cutoff_before in sent["chats"].items():
+        for address in sent["chats"]:
             if told["briefs"].get(address) == digest(_brief(run)):
                 del told["briefs"][address]
-                told["cutoffs"][address] = cutoff_before if address in unsent else cutoff
-            if address not in unsent:
-                outbox.notices.append(_message(address, "run_withdrawn", courier.t.say(said), courier))
-        _take_back(sent["changes"], told, has_arrived=WEBHOOK not in unsent)
-        if sent["changes"] and WEBHOOK not in unsent:
-            about = {"run_id": run_id, "data_cutoff": cutoff, "changes": sent["changes"]}
+            outbox.notices.append(_message(address, "run_withdrawn", courier.t.say(said), courier))
+        if changes := sent["changes"]:
+            # The next run tells these locations' levels again, if nothing has done so since.
+            told["withdrawn_levels"] += [
+                c["location"] for c in changes if told["levels"][c["location"]] == c["level"]
+            ]
+            about = {"run_id": run_id, "data_cutoff": cutoff, "changes": changes}
             outbox.notices.append(_event({"event": "run_withdrawn", "text": str(said)} | about))
         # A later run may have left unsaid what this one had said already.
         later = latest_run(courier.folder)
@@ -68,7 +66,7 @@ def tell_of_withdrawal(run: Run, courier: Courier) -> None:
 
 def _put_run(run: Run, outbox: Outbox, courier: Courier) -> None:
     told, run_id, cutoff = outbox.told, run.manifest["run_id"], run.manifest["data_cutoff"]
-    # For a withdrawal: the chats that got it, each with the cut-off that it had before, and the changes.
+    # The chats that got it, each with the cut-off that it had before, and the changes.
     sent = told["runs"].setdefault(run_id, {"chats": {}, "changes": []})
     if WEBHOOK in courier.addresses:
         if changes := level_changes(run.table("status"), told["levels"], told["withdrawn_levels"]):
@@ -104,7 +102,11 @@ def _event(event: dict[str, Any], run_id: str | None = None) -> Notice:
 
 
 def _message(address: str, kind: Kind, message: str, courier: Courier, run_id: str | None = None) -> Notice:
-    content = {"subject": message.partition("\n")[0][:_LONGEST_SUBJECT], "text": message}
+    content = {
+        "subject": message.partition("\n")[0][:_LONGEST_SUBJECT],
+        "text": message,
+        "digest": digest(message),
+    }
     return Notice(address, service_name(courier.chats.get(address, "")), kind, content, run_id)
 
 
@@ -127,12 +129,3 @@ def _last_recipients(run: Run, told: dict[str, Any]) -> dict[str, Any]:
         "chats": {address: "" for address, brief in told["briefs"].items() if brief == digest(_brief(run))},
         "changes": [each for each in alerts if told["levels"].get(each["location"]) == each["level"]],
     }
-
-
-def _take_back(changes: list[dict[str, str]], told: dict[str, Any], *, has_arrived: bool) -> None:
-    """So that the next run tells the webhook these locations' levels, if nothing has done so since."""
-    for change in (each for each in changes if told["levels"].get(each["location"]) == each["level"]):
-        if has_arrived:
-            told["withdrawn_levels"].append(change["location"])
-        else:
-            told["levels"][change["location"]] = change["previous_level"]

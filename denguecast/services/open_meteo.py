@@ -14,7 +14,7 @@ import pandas as pd
 from denguecast.dataset import CLIMATE_VARIABLES, Dataset, Floats, Place
 from denguecast.ingest.gazetteer import known_positions
 from denguecast.ingest.names import name_key, tidy_name
-from denguecast.ingest.series.series_table import gap_notes, weekly_table
+from denguecast.ingest.series.series_table import with_places
 from denguecast.services.http import MINUTE, Pace, ServiceError, send
 from denguecast.settings import OpenMeteoSettings, Settings
 from denguecast.store.disk import replace_files
@@ -44,8 +44,9 @@ class Archive:
     """Daily weather, fetched a year at a time and kept. After one failure only the cache is used."""
 
     settings: OpenMeteoSettings
-    cache: Path
+    cache: Path | None
     pace: Pace
+    may_fetch: bool
     failure: Text | None = None
     # The years of which a reply had no value at all for some variable.
     empty_years: set[int] = field(default_factory=set)
@@ -61,11 +62,11 @@ class Archive:
     def _year(self, position: Position, year: int, last: date) -> pd.DataFrame:
         name = f"{position[0]:.4f}_{position[1]:.4f}_{year}.json"
         try:
-            kept = json.loads((self.cache / name).read_bytes())
+            kept = json.loads((self.cache / name).read_bytes()) if self.cache else {}
             days = _frame(kept["daily"]) if kept["format_version"] == FORMAT_VERSION else _frame()
         except (OSError, ValueError, KeyError, TypeError):
             days = _frame()
-        if self.failure or pd.Timestamp(last) in days.dropna().index:
+        if self.failure or not self.may_fetch or pd.Timestamp(last) in days.dropna().index:
             return days
         query = {
             "latitude": position[0],
@@ -98,9 +99,9 @@ class Archive:
                 self.empty_years.add(year)
                 return days.combine_first(fetched)[list(_DAILY)]
             days = fetched
-            replace_files(
-                self.cache, {name: json.dumps({"format_version": FORMAT_VERSION, "daily": daily}).encode()}
-            )
+            if self.cache:
+                kept = {"format_version": FORMAT_VERSION, "daily": daily}
+                replace_files(self.cache, {name: json.dumps(kept).encode()})
         return days
 
     def _own_query(self) -> dict[str, str]:
@@ -144,11 +145,11 @@ def _frame(daily: dict[str, list[object]] | None = None) -> pd.DataFrame:
     return pd.DataFrame({name: daily[name] for name in _DAILY}, pd.to_datetime(daily["time"]), dtype=float)
 
 
-def fill_climate(dataset: Dataset, settings: Settings, cache: Path) -> Dataset:
+def fill_climate(dataset: Dataset, settings: Settings, cache: Path | None, may_fetch: bool = True) -> Dataset:
     """Values that were read are never replaced. If the service is down, the run goes on without it."""
     if not settings.open_meteo.enabled:
         return dataset
-    archive = Archive(settings.open_meteo, cache, Pace(settings.open_meteo.calls_per_minute))
+    archive = Archive(settings.open_meteo, cache, Pace(settings.open_meteo.calls_per_minute), may_fetch)
     lacking = [place for place in dataset.places if np.isnan(place.climate).any()]
     positions, notes = _positions(lacking, dataset.places, settings)
     places = [
@@ -164,14 +165,7 @@ def fill_climate(dataset: Dataset, settings: Settings, cache: Path) -> Dataset:
             years=some(map(str, sorted(archive.empty_years))),
         )
         notes.append(Note("warning", empty))
-    weekly, outdated = weekly_table(places, settings), set(map(str, gap_notes(dataset.weekly)))
-    kept = [note for note in dataset.notes if str(note) not in outdated]
-    return replace(
-        dataset,
-        places=places,
-        weekly=weekly,
-        notes=kept + in_period(notes, dataset.period) + gap_notes(weekly),
-    )
+    return with_places(dataset, places, settings, in_period(notes, dataset.period))
 
 
 def _positions(
@@ -213,16 +207,16 @@ def _filled(
 ) -> Place:
     is_missing = np.isnan(place.climate)
     overlap = np.flatnonzero(~is_missing.all(axis=1))[-_OVERLAP_WEEKS:]
-    weeks = np.union1d(np.flatnonzero(is_missing.any(axis=1)), overlap)
-    lengths = place.calendar.days(place.first_week - place.lead_in + np.arange(len(place.climate)))
-    starts = place.climate_week_starts
-    days = pd.DatetimeIndex(np.concatenate([starts[week] + np.arange(lengths[week]) for week in weeks]))
+    steps = np.union1d(np.flatnonzero(is_missing.any(axis=1)), overlap)
+    lengths = place.calendar.days(place.first_step - place.lead_in + np.arange(len(place.climate)))
+    starts = place.climate_starts
+    days = pd.DatetimeIndex(np.concatenate([starts[step] + np.arange(lengths[step]) for step in steps]))
     last = min(days.max().date(), min(date.today(), settings.schedule.today()) - timedelta(days=1))
     daily = archive.days(position, {year for year in days.year if year <= last.year}, last)
     daily = (
         daily[~daily.index.duplicated()]
         .reindex(days)
-        .set_axis(np.repeat(weeks, lengths[weeks]))
+        .set_axis(np.repeat(steps, lengths[steps]))
         .groupby(level=0)
     )
     means = daily.mean().where(daily.count() >= settings.climate.min_days_per_week * int(place.period.weeks))

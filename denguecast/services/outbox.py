@@ -39,11 +39,13 @@ class Notice:
     paused_until: float = 0
     # What is left of a chat message, once a part of it has arrived.
     parts_left: list[str] | None = None
+    # After such a part, or a time-out.
+    may_have_arrived: bool = False
 
     @property
     def why(self) -> str:
         if self.status is None:
-            return text("the service was not reached; check the connection and the address")
+            return text("the service did not answer; check the connection and the address")
         if self.status == 429:
             return text("the service asked for a pause (HTTP 429)")
         if self.status >= 500:
@@ -58,21 +60,24 @@ class Outbox:
     path: Path
     notices: list[Notice]
     told: dict[str, Any]
+    is_damaged: bool
 
     def __post_init__(self) -> None:
         self._stored = list(self.notices)
 
     @classmethod
     def read(cls, folder: Workdir) -> "Outbox":
-        path = folder.root / _FILE
+        path, is_damaged = folder.root / _FILE, False
         try:
             state = json.loads(path.read_bytes())
-        except (FileNotFoundError, NotADirectoryError, ValueError):
-            state = {"format_version": FORMAT_VERSION}
+        except (FileNotFoundError, NotADirectoryError, ValueError) as error:
+            state, is_damaged = {"format_version": FORMAT_VERSION}, isinstance(error, ValueError)
         require_readable(state.get("format_version"), path)
         notices = [Notice(**each) for each in state.pop("outbox", [])]
         tables = ("levels", "briefs", "cutoffs", "chat_failures", "runs")
-        return cls(path, notices, {name: {} for name in tables} | {"withdrawn_levels": []} | state)
+        return cls(
+            path, notices, {name: {} for name in tables} | {"withdrawn_levels": []} | state, is_damaged
+        )
 
     def save(self) -> bool:
         content = self.told | {"outbox": [asdict(notice) for notice in self.notices]}
@@ -81,6 +86,22 @@ class Outbox:
         except OSError:
             return False
         return True
+
+    def drop(self, notices: list[Notice]) -> None:
+        """What surely never arrived is no longer taken as told, so that the next run says it."""
+        for notice in reversed(notices):
+            self.notices.remove(notice)
+            if notice.may_have_arrived or not (sent := self.told["runs"].get(notice.run_id)):
+                continue
+            if notice.address == WEBHOOK:
+                sent["changes"] = [each for each in sent["changes"] if each not in notice.content["changes"]]
+                for change in notice.content["changes"]:
+                    if self.told["levels"].get(change["location"]) == change["level"]:
+                        self.told["levels"][change["location"]] = change["previous_level"]
+            else:
+                self.told["cutoffs"][notice.address] = sent["chats"].pop(notice.address, "")
+                if self.told["briefs"].get(notice.address) == notice.content["digest"]:
+                    del self.told["briefs"][notice.address]
 
     def deliver(self, address: str, send: Callable[[Notice], None], *, only_if_due: bool) -> None:
         """An address gets its notices in order. One that it refuses outright does not hold up the rest."""
@@ -97,6 +118,7 @@ class Outbox:
                 send(notice)
                 self.notices.remove(notice)
             except ServiceError as error:
+                notice.may_have_arrived |= error.may_have_arrived
                 for each in [notice] if error.is_final else own[own.index(notice) :]:
                     _put_off(each, error)
                 if not error.is_final:

@@ -15,8 +15,9 @@ from pydantic import (
 
 from denguecast.settings.checking import Section
 from denguecast.settings.files import CaseSettings, ClimateSettings
+from denguecast.text.language import Language
 from denguecast.text.sentences import languages, text
-from denguecast.time.periods import Period
+from denguecast.time.periods import WEEK, Period
 
 Level = Literal["normal", "watch", "warning", "alarm"]
 ForecasterName = Literal[
@@ -261,3 +262,6 @@ class Settings(Section):
     chat: ChatSettings = Field(default_factory=ChatSettings, exclude=True)
     storage: StorageSettings = Field(default_factory=StorageSettings, exclude=True)
     app: AppSettings = Field(default_factory=AppSettings, exclude=True)
+
+    def language(self, period: Period = WEEK) -> Language:
+        return Language(self.report.language, period, self.report.level_names)

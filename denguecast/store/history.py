@@ -1,40 +1,46 @@
 """What earlier runs knew and issued."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 import pandas as pd
 
 from denguecast.errors import InputError
+from denguecast.record.statements import KEYS, Record
 from denguecast.store.runs import Run, open_run
 from denguecast.store.versions import NewerFormatError
 from denguecast.store.workdir import Workdir
-from denguecast.text.notes import Note
-from denguecast.text.sentences import text
-from denguecast.time.periods import period_of, unnamed
+from denguecast.time.periods import inner_columns, period_of
 
-_SNAPSHOTS, _ISSUED_WEEKS, _SETTLED_WEEKS = 26, 116, 12
+_RECALLED, _SETTLED = timedelta(weeks=116), timedelta(weeks=12)
 
 
 @dataclass(frozen=True)
 class History:
-    """`snapshots` are cases by location and week, one for each earlier cut-off, oldest first.
+    """`record` has the runs' statements beside the files'. `previous` is the cases of the run before."""
 
-    `previous` is the cases as the run before had them. `issuers` are the runs to score.
-    """
-
-    snapshots: list[pd.Series]
-    previous: pd.Series | None
-    issuers: list[Run]
-    notes: list[Note]
-    # Those of the last bulletin before this week's, and its cut-off.
-    levels: dict[str, str] = field(default_factory=dict)
-    previous_cutoff: str | None = None
+    record: Record | None
+    previous: pd.Series | None = None
+    runs: list[Run] = field(default_factory=list)
+    # The last bulletin for an earlier period than the newest.
+    last_bulletin: Run | None = None
     damaged: list[str] = field(default_factory=list)
+    newly_damaged: list[str] = field(default_factory=list)
+
+    @property
+    def levels(self) -> dict[str, str]:
+        """That bulletin's. A pruned run may have none left, and a location that was silent had none."""
+        try:
+            status = self.last_bulletin.table("status") if self.last_bulletin else pd.DataFrame()
+        except InputError:
+            return {}
+        rows = (row for row in status.itertuples() if getattr(row, "has_recent_report", True))
+        return {row.location: row.level for row in rows}
 
 
-def cases_of(weekly: pd.DataFrame) -> pd.Series:
-    return unnamed(weekly).set_index(["location", "week_start"]).cases.dropna()
+def cases_of(table: pd.DataFrame) -> pd.Series:
+    return inner_columns(table).set_index(KEYS).cases.dropna()
 
 
 def latest_run(folder: Workdir) -> Run | None:
@@ -47,89 +53,58 @@ def latest_run(folder: Workdir) -> Run | None:
         return None
 
 
-def read_history(folder: Workdir, weekly: pd.DataFrame, issued_on: date) -> History:
-    """Only runs on the same series count, and as snapshots only those from up to `issued_on`."""
-    now, period = cases_of(weekly), period_of(weekly)
-    cutoff = period.end(unnamed(weekly).week_start).max().date()
-    oldest = str(cutoff - timedelta(weeks=_ISSUED_WEEKS))
+def earlier_runs(folder: Workdir, table: pd.DataFrame, damaged: list[str]) -> Iterator[tuple[Run, pd.Series]]:
+    """The recent runs on the same series as `table`, oldest first, each with its cases."""
+    now, period = cases_of(table), period_of(table)
+    oldest = str((period.end(inner_columns(table).period_start).max() - _RECALLED).date())
     paths = {path.name: path for parent in (folder.archive, folder.runs) for path in parent.glob("[!.]*/")}
-    snapshots: dict[str, pd.Series] = {}
-    previous, issuers, damaged = None, [], []
-    for name in sorted(paths, reverse=True):
+    for name in sorted(paths):
         try:
             run = open_run(paths[name])
-            manifest = run.manifest
-            if (
-                manifest["data_cutoff"] < oldest
-                or run.period != period
-                or not _is_same_series(then := cases_of(run.table("weekly")), now)
-            ):
-                continue
-            run.table("issued_alerts")
-            run.table("issued")
-
+            is_recent = run.manifest["data_cutoff"] >= oldest and run.period == period
+            if is_recent and _is_same_series(then := cases_of(run.table("weekly")), now):
+                run.table("issued_alerts"), run.table("issued")
+                yield run, then
         except NewerFormatError:
             raise
         except (InputError, KeyError):
             damaged.append(name)
-            continue
-        issuers.append(run)
-        # Running again the same week, say in another language, must not hide that week's revisions.
-        is_rerun = then.equals(now) and manifest["issued_on"] > str(issued_on - timedelta(days=7))
-        if previous is None and not is_rerun:
+
+
+def recall(folder: Workdir, table: pd.DataFrame, files: Record, day: date) -> History:
+    """Only a run issued by `day` enters the record, and not a replay whose files reached further."""
+    now, damaged, runs, previous, record = cases_of(table), list[str](), [], None, files
+    for run, then in earlier_runs(folder, table, damaged):
+        runs.append(run)
+        # Running again within the week, say in another language, must not hide that week's revisions.
+        if not (then.equals(now) and run.issued_on > day - timedelta(days=7)):
             previous = then
-        if manifest["data_cutoff"] < str(cutoff) and manifest["issued_on"] <= str(issued_on):
-            # Going back in time, the first run on each cut-off replaces the later ones.
-            weeks = then.index.get_level_values("week_start")
-            snapshots[manifest["data_cutoff"]] = then[weeks > weeks.max() - pd.Timedelta(weeks=26)]
-    before = [
-        run
-        for run in issuers
-        if run.manifest["data_cutoff"] < str(cutoff) and run.manifest["issued_on"] <= str(issued_on)
-    ]
+        if run.issued_on <= day and not run.manifest.get("has_hindsight"):
+            record = record.restated(then, run.issued_on, run.manifest["run_id"])
+    if record is not files and not files.has_hindsight(day):
+        # A file may have been corrected where it lies, so today the files have the last word.
+        record = record.restated(now, day, "files")
+    cutoff = str(files.period.end(inner_columns(table).period_start).max().date())
+    before = [run for run in runs[::-1] if run.manifest["data_cutoff"] < cutoff and run.issued_on <= day]
     last = max(before, key=lambda run: run.manifest["data_cutoff"], default=None)
-    levels = _levels(last) if last else {}
     told = latest.manifest.get("damaged_runs", []) if (latest := latest_run(folder)) else []
-    notes = [
-        Note("warning", text("Run {name} is damaged and was passed over.", name=name))
-        for name in damaged
-        if name not in told
-    ]
-    return History(
-        [snapshots[key] for key in sorted(snapshots)[-_SNAPSHOTS:]],
-        previous,
-        issuers[::-1],
-        notes,
-        levels,
-        last.manifest["data_cutoff"] if last and levels else None,
-        damaged,
-    )
-
-
-def _levels(run: Run) -> dict[str, str]:
-    """A pruned run may have none left, and a location that was silent had none."""
-    try:
-        status = run.table("status")
-    except InputError:
-        return {}
-    status = status[status.get("has_recent_report", status.level.notna())]
-    return dict(zip(status.location, status.level, strict=True))
+    return History(record, previous, runs, last, damaged, [name for name in damaged if name not in told])
 
 
 def _is_same_series(then: pd.Series, now: pd.Series) -> bool:
-    """Settled weeks must roughly agree, or the folder was used for other data."""
+    """Settled periods must roughly agree, or the folder was used for other data."""
     then, now = then.align(now, join="inner")
     if then.empty:
         return False
-    weeks = then.index.get_level_values("week_start")
-    is_settled = weeks < weeks.max() - pd.Timedelta(weeks=_SETTLED_WEEKS)
+    starts = then.index.get_level_values("period_start")
+    is_settled = starts < starts.max() - _SETTLED
     return bool((then - now)[is_settled].abs().sum() <= 0.25 * now[is_settled].sum())
 
 
 def reported_counts(run: Run) -> pd.DataFrame:
     """Totals too, by each period's last day."""
-    table = unnamed(run.table("channel")).dropna(subset="cases")
-    return table.assign(target_end_date=run.period.end(table.week_start))[
+    table = inner_columns(run.table("channel")).dropna(subset="cases")
+    return table.assign(target_end_date=run.period.end(table.period_start))[
         ["location", "target_end_date", "cases"]
     ]
 

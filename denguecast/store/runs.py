@@ -16,7 +16,6 @@ from denguecast.errors import InputError
 from denguecast.settings import ReportingSettings, Settings
 from denguecast.store.tables import read_table
 from denguecast.store.versions import FORMAT_VERSION, require_readable
-from denguecast.text.language import Language
 from denguecast.text.notes import Note, in_period, merged
 from denguecast.text.sentences import Text, counted, text
 from denguecast.time.periods import PERIODS, Period
@@ -43,6 +42,10 @@ class Run:
     @property
     def period(self) -> Period:
         return PERIODS[self.manifest.get("period", "week")]
+
+    @property
+    def issued_on(self) -> date:
+        return date.fromisoformat(self.manifest["issued_on"])
 
     @property
     def is_stale(self) -> bool:
@@ -139,7 +142,7 @@ def new_manifest(
     dataset: Dataset, notes: list[Note], settings: Settings, as_of: date | None
 ) -> dict[str, Any]:
     now, cutoff, issued_on = datetime.now(UTC), _cutoff(dataset), issue_date(as_of, settings)
-    notes, t = merged(notes), Language.of(settings)
+    notes, t = merged(notes), settings.language()
     return {
         "format_version": FORMAT_VERSION,
         "run_id": f"{now:%Y%m%dT%H%M%SZ-%f}",
@@ -148,6 +151,7 @@ def new_manifest(
         "period": dataset.period.name,
         "as_of": as_of.isoformat() if as_of else None,
         "is_replay": issued_on < settings.schedule.today(),
+        "has_hindsight": bool(dataset.record and dataset.record.has_hindsight(issued_on)),
         "data_cutoff": cutoff.isoformat(),
         "issued_on": issued_on.isoformat(),
         "data_age_days": (issued_on - cutoff).days,

@@ -1,4 +1,4 @@
-"""The Arrow schema of every table. `docs/tables.md` says what the columns mean."""
+"""The Arrow schema of every table, under inner names. `docs/tables.md` says what the columns mean."""
 
 import pyarrow as pa
 
@@ -27,21 +27,21 @@ _SCORES = _schema(
 _RUN = {
     "weekly": _schema(
         (TEXT, "location"),
-        (DATE, "week_start"),
+        (DATE, "period_start"),
         (NUMBER, "cases rainfall_mm temperature_c humidity_pct"),
         (FLAG, "is_cases_filled is_rainfall_filled is_temperature_filled is_humidity_filled"),
         (TEXT, "rainfall_source temperature_source humidity_source"),
     ),
     "biting_rate": _schema(
         (TEXT, "location"),
-        (DATE, "week_start"),
+        (DATE, "period_start"),
         (NUMBER, "cases_smoothed biting_rate biting_rate_svr r_effective"),
         (NUMBER, "biting_rate_full biting_rate_svr_full"),
         (FLAG, "is_floored is_clipped is_long_gap is_population_too_small"),
     ),
-    "held_out": _schema((TEXT, "location"), (DATE, "week_start"), (NUMBER, "biting_rate_svr I")),
+    "held_out": _schema((TEXT, "location"), (DATE, "period_start"), (NUMBER, "biting_rate_svr I")),
     "simulation": _schema(
-        (TEXT, "location"), (DATE, "week_start"), (TEXT, "driver system"), (NUMBER, "S I R U V")
+        (TEXT, "location"), (DATE, "period_start"), (TEXT, "driver system"), (NUMBER, "S I R U V")
     ),
     "metrics": _schema((TEXT, "location stage protocol metric"), (NUMBER, "value")),
     "importance": _schema(
@@ -58,19 +58,19 @@ _RUN = {
     ),
     "alerts": _schema(*_WEEK_AHEAD, (NUMBER, "threshold exceedance_probability"), (TEXT, "level reason")),
     "channel": _schema(
-        (TEXT, "location"), (DATE, "week_start"), (NUMBER, "cases usual threshold"), (FLAG, "is_total")
+        (TEXT, "location"), (DATE, "period_start"), (NUMBER, "cases usual threshold"), (FLAG, "is_total")
     ),
     "status": _schema(
         (TEXT, "location parent level reason trend"),
         (DATE, "reference_date target_end_date"),
-        (WHOLE, "lead_weeks peak_horizon"),
+        (WHOLE, "lead_steps peak_horizon"),
         (NUMBER, "cases exceedance_probability threshold climate_effect"),
-        (NUMBER, "total_4_weeks total_4_weeks_low total_4_weeks_high"),
-        (NUMBER, "total_12_weeks total_12_weeks_low total_12_weeks_high"),
+        (NUMBER, "near_total near_total_low near_total_high"),
+        (NUMBER, "far_total far_total_low far_total_high"),
         (NUMBER, "peak_cases peak_cases_low peak_cases_high"),
-        (FLAG, "is_klb_three_rises is_klb_doubled_week is_klb_doubled_month is_total"),
+        (FLAG, "is_klb_three_rises is_klb_doubled_period is_klb_doubled_month is_total"),
         (FLAG, "is_klb_first_appearance is_klb_doubled_year has_recent_report"),
-        (WHOLE, "weeks_without_report"),
+        (WHOLE, "steps_without_report"),
         (NUMBER, "cases_believed"),
         (TEXT, "doubt level_rule recent_trend name previous_level"),
         (NUMBER, "cases_before cases_last_year threshold_now population incidence"),
@@ -82,7 +82,7 @@ _RUN = {
         (TEXT, "location season"),
         (DATE, "season_start season_end"),
         (NUMBER, "cases_so_far quantile total_cases peak_cases"),
-        (DATE, "week_start"),
+        (DATE, "period_start"),
         (NUMBER, "peak_chance"),
     ),
     "past_seasons": _schema(
@@ -106,12 +106,12 @@ _RUN = {
     ),
     "believed": _schema(
         (TEXT, "location"),
-        (DATE, "week_start"),
+        (DATE, "period_start"),
         (NUMBER, "cases_reported cases_believed"),
         (TEXT, "doubt reason"),
     ),
-    "nowcast": _schema((TEXT, "location"), (DATE, "week_start"), (NUMBER, "cases_reported cases_expected")),
-    "revisions": _schema((TEXT, "location"), (DATE, "week_start"), (NUMBER, "cases_before cases_now")),
+    "nowcast": _schema((TEXT, "location"), (DATE, "period_start"), (NUMBER, "cases_reported cases_expected")),
+    "revisions": _schema((TEXT, "location"), (DATE, "period_start"), (NUMBER, "cases_before cases_now")),
     "issued": _HUBVERSE,
     "issued_scores": _schema(*_WEEK_AHEAD, (NUMBER, "observed wis mae coverage_50 coverage_90 bias")),
 }
@@ -124,14 +124,14 @@ _BACKTEST = {
     "scores": _SCORES,
     "alert_scores": _schema(
         (TEXT, "location forecaster"),
-        (WHOLE, "horizon weeks weeks_above"),
+        (WHOLE, "horizon weeks steps_above"),
         (NUMBER, "sensitivity false_alarm_rate auc"),
     ),
     "outbreaks": _schema(
         (TEXT, "location forecaster"),
-        (DATE, "first_week_start last_week_start"),
+        (DATE, "first_period_start last_period_start"),
         (NUMBER, "peak_cases"),
-        (WHOLE, "watch_weeks warning_weeks"),
+        (WHOLE, "watch_steps warning_steps"),
     ),
 }
 

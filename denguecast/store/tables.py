@@ -14,7 +14,7 @@ from denguecast.results import Results
 from denguecast.store.schemas import SCHEMAS
 from denguecast.store.versions import FORMAT_VERSION, require_readable
 from denguecast.text.sentences import text
-from denguecast.time.periods import WEEK, Period
+from denguecast.time.periods import WEEK, Period, inner_columns
 
 _SLICE_ROWS = 250_000
 _OF_MEASURES = {
@@ -32,7 +32,7 @@ def parquet_bytes(
     name: str, frame: pd.DataFrame | None, packed: Iterable[bytes] = (), period: Period = WEEK
 ) -> bytes:
     """The rows of `packed`, which are earlier results of this function, then those of `frame`."""
-    frame = pd.DataFrame() if frame is None else period.named(frame)
+    frame = pd.DataFrame() if frame is None else period.user_columns(frame)
     fields = [field.with_name(period.column(field.name)) for field in SCHEMAS[name]]
     schema, sink = pa.schema(fields, _stamp()), io.BytesIO()
     # Measured numbers hardly ever repeat, but their leading bytes do, and compress when set side by side.
@@ -43,7 +43,7 @@ def parquet_bytes(
         and pa.types.is_floating(field.type)
         and field.name not in ("cases", "quantile")
     }
-    counting = {"sample", period.column("week_start")} & set(schema.names)
+    counting = {"sample", period.column("period_start")} & set(schema.names)
     encodings |= dict.fromkeys(counting, "DELTA_BINARY_PACKED")
     repeating = [column for column in schema.names if column not in encodings]
     with pq.ParquetWriter(
@@ -74,7 +74,10 @@ def pack(results: Results, *names: str) -> None:
 def rows_of(results: Results, name: str, locations: Collection[str]) -> pd.DataFrame:
     """Some locations' rows of a table, packed or not."""
     is_wanted = pc.field("location").isin(pa.array(list(locations), pa.string()))
-    found = [_frame(pq.read_table(io.BytesIO(part), filters=is_wanted)) for part in results.parts(name)]
+    found = [
+        inner_columns(_frame(pq.read_table(io.BytesIO(part), filters=is_wanted)))
+        for part in results.parts(name)
+    ]
     if name in results.tables:
         found.append(results.tables[name][results.tables[name].location.isin(locations)])
     return pd.concat(

@@ -17,7 +17,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from denguecast.settings import Settings
 from denguecast.text.notes import Note
 from denguecast.text.sentences import CATALOGUES, Text, counted, text
 from denguecast.time.periods import WEEK, Period
@@ -58,10 +57,6 @@ class Language(Formatter):
     code: str = "en"
     period: Period = WEEK
     level_names: Mapping[Any, str] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, settings: Settings, period: Period = WEEK) -> "Language":
-        return cls(settings.report.language, period, settings.report.level_names)
 
     def __call__(self, template: str, /, **values: object) -> str:
         return self._said(template, None, values)

@@ -1,7 +1,7 @@
 """The step of a series, a week or a month, and how far ahead it is forecast.
 
-There is one pipeline for both. Inside it, names and sentences say "week" for a step of the series, and
-lengths of time are given in weeks. `Period` turns them into its own at the edges.
+Inside the pipeline names say `period` and `step`, and a length of time in `weeks` is real time. Users' tables
+and sentences name the period itself, and `Period` makes that change at the edge.
 """
 
 import re
@@ -9,25 +9,24 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from denguecast.errors import InputError
-from denguecast.text.sentences import text
-
 WEEKS_PER_YEAR = 365.25 / 7
-_MONTHLY_COLUMNS = {
-    "week_start": "month_start",
-    "first_week_start": "first_month_start",
-    "last_week_start": "last_month_start",
-    "lead_weeks": "lead_months",
-    "weeks_without_report": "months_without_report",
-    "is_klb_doubled_week": "is_klb_double_last_month",
-    "watch_weeks": "watch_months",
-    "warning_weeks": "warning_months",
-    "weeks_above": "months_above",
+# By inner name: the column in weekly tables, and in monthly ones.
+_COLUMNS = {
+    "period_start": ("week_start", "month_start"),
+    "first_period_start": ("first_week_start", "first_month_start"),
+    "last_period_start": ("last_week_start", "last_month_start"),
+    "lead_steps": ("lead_weeks", "lead_months"),
+    "steps_without_report": ("weeks_without_report", "months_without_report"),
+    "is_klb_doubled_period": ("is_klb_doubled_week", "is_klb_double_last_month"),
+    "watch_steps": ("watch_weeks", "watch_months"),
+    "warning_steps": ("warning_weeks", "warning_months"),
+    "steps_above": ("weeks_above", "months_above"),
 } | {
-    f"total_{weeks}_weeks{end}": f"total_{months}_months{end}"
-    for weeks, months in ((4, 3), (12, 6))
+    f"{name}_total{end}": (f"total_{weeks}_weeks{end}", f"total_{months}_months{end}")
+    for name, weeks, months in (("near", 4, 3), ("far", 12, 6))
     for end in ("", "_low", "_high")
 }
+_INNER = {column: inner for inner, columns in _COLUMNS.items() for column in columns}
 
 
 @dataclass(frozen=True)
@@ -60,30 +59,15 @@ class Period:
         """The number of periods, at least one, nearest to so many weeks."""
         return max(round(weeks / self.weeks), 1)
 
-    def horizon(self, asked: int | None) -> int:
-        """A user's horizon, checked; with none, the usual one."""
-        if asked is None:
-            return self.forecast_horizon
-        if isinstance(asked, bool) or asked not in range(1, self.longest_horizon + 1):
-            raise InputError(
-                text(
-                    "A horizon of {asked!r} is out of range. Give a whole number of weeks from 1 to {most}.",
-                    asked=asked,
-                    most=self.longest_horizon,
-                ).of(self)
-            )
-        return int(asked)
-
     def end(self, starts: pd.Series) -> pd.Series:
         """The last day of each period."""
         return starts + (pd.offsets.MonthEnd(0) if self == MONTH else pd.Timedelta(days=6))
 
     def column(self, name: str) -> str:
-        return _MONTHLY_COLUMNS.get(name, name) if self == MONTH else name
+        return _COLUMNS[name][self == MONTH] if name in _COLUMNS else name
 
-    def named(self, table: pd.DataFrame) -> pd.DataFrame:
-        """A table as users get it."""
-        return table.rename(columns=_MONTHLY_COLUMNS) if self == MONTH else table
+    def user_columns(self, table: pd.DataFrame) -> pd.DataFrame:
+        return inner_columns(table).rename(columns=self.column)
 
     def worded(self, template: str, week: str = "week", month: str = "month") -> str:
         """English and Indonesian only add endings to these words, as in "weekly" and "mingguan"."""
@@ -110,10 +94,10 @@ MONTH = Period(
 PERIODS = {period.name: period for period in (WEEK, MONTH)}
 
 
-def unnamed(table: pd.DataFrame) -> pd.DataFrame:
-    """A table of either period under the pipeline's own names."""
-    return table.rename(columns={new: old for old, new in _MONTHLY_COLUMNS.items()})
+def inner_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """A user's table of either period, under the pipeline's own names."""
+    return table.rename(columns=_INNER)
 
 
 def period_of(table: pd.DataFrame) -> Period:
-    return MONTH if set(table) & set(_MONTHLY_COLUMNS.values()) else WEEK
+    return MONTH if any(monthly in table for _, monthly in _COLUMNS.values()) else WEEK

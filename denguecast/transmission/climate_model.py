@@ -37,7 +37,7 @@ class ClimateFeatures:
         """A row for each week of cases. Long gaps, and lags before the record, take the normals."""
         padding = max(max(self.lags_weeks) - place.lead_in, 0)
         first, weeks = place.lead_in + padding, len(place.cases)
-        starts = place.calendar.start(place.first_week + np.arange(-first, weeks))
+        starts = place.calendar.start(place.first_step + np.arange(-first, weeks))
         climate = self.normals[week_of_year(starts)]
         for column, variable in enumerate(self.variables):
             values = place.climate[:, CLIMATE_VARIABLES.index(variable)]
@@ -53,7 +53,7 @@ def climate_features(place: Place, settings: Settings) -> ClimateFeatures | None
     columns = np.flatnonzero(np.isfinite(place.climate[place.lead_in :]).mean(axis=0) >= 0.5)
     if not len(columns):
         return None
-    normals = [seasonal_mean(place.climate[:, c], place.climate_week_starts) for c in columns]
+    normals = [seasonal_mean(place.climate[:, c], place.climate_starts) for c in columns]
     return ClimateFeatures(
         tuple(CLIMATE_VARIABLES[column] for column in columns),
         tuple(sorted(set(settings.svr.lags_weeks))),
@@ -78,7 +78,7 @@ class ClimateModel:
         return (
             rates
             if weeks is place
-            else by_month(pd.DataFrame({"week_start": weeks.week_starts, "B": rates})).B.to_numpy()
+            else by_month(pd.DataFrame({"period_start": weeks.period_starts, "B": rates})).B.to_numpy()
         )
 
     def from_features(self, features: Floats) -> Floats:

@@ -33,7 +33,7 @@ class Curve:
         return pd.DataFrame(
             {
                 "location": self.place.name,
-                "week_start": self.place.week_starts,
+                "period_start": self.place.period_starts,
                 "cases_smoothed": self.smoothed,
                 "biting_rate": inversion.biting_rate,
                 "biting_rate_full": inversion.weekly(inversion.biting_rates["full"]),

@@ -28,7 +28,7 @@ def evaluate(learned: Learned, settings: Settings) -> Results:
         pd.DataFrame(
             {
                 "location": name,
-                "week_start": curve.place.week_starts,
+                "period_start": curve.place.period_starts,
                 "driver": driver,
                 "system": system,
             }
@@ -54,7 +54,7 @@ def evaluate(learned: Learned, settings: Settings) -> Results:
         tables["held_out"] = pd.DataFrame(
             {
                 "location": name,
-                "week_start": curve.place.week_starts,
+                "period_start": curve.place.period_starts,
                 "biting_rate_svr": learned.predicted["chronological"],
                 "I": _held_out_cases(learned),
             }
@@ -105,7 +105,7 @@ def _comparisons(
 
     def usual(values: Floats) -> Floats:
         known = np.where(past.is_long_gap, np.nan, values)
-        return seasonal_mean(known, past.place.week_starts)[week_of_year(curve.place.week_starts)]
+        return seasonal_mean(known, past.place.period_starts)[week_of_year(curve.place.period_starts)]
 
     for protocol in learned.scored:
         yield "inversion", protocol, "", smoothed, runs["inverted", "reduced"][:, 1]

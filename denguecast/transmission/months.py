@@ -42,35 +42,37 @@ def _weeks_within(first_month: int, last_month: int) -> np.ndarray:
 def in_weeks(place: Place) -> Place:
     if place.period == WEEK:
         return place
-    start = place.first_week - place.lead_in
-    weeks, climate_weeks = (_weeks_within(first, place.last_week) for first in (place.first_week, start))
+    start = place.first_step - place.lead_in
+    weeks, climate_weeks = (_weeks_within(first, place.last_step) for first in (place.first_step, start))
     rain, *means = place.climate.T
     # A mean, times the days of its month, is a total. The shift keeps cold months from going negative.
     days, shift = MONTHLY.days(start + np.arange(len(rain))), 100
     climate = [spread(rain, start, climate_weeks)]
     climate += [spread((values + shift) * days, start, climate_weeks) / 7 - shift for values in means]
-    cases = spread(place.cases, place.first_week, weeks)
+    cases = spread(place.cases, place.first_step, weeks)
     return replace(
-        place, calendar=_WEEKS, first_week=int(weeks[0]), cases=cases, climate=np.column_stack(climate)
+        place, calendar=_WEEKS, first_step=int(weeks[0]), cases=cases, climate=np.column_stack(climate)
     )
 
 
 def by_month(table: pd.DataFrame) -> pd.DataFrame:
     """Means of a month's weeks. Cases become the month's total, and a flag is set if any week has it."""
-    if "week_start" not in table or table.empty:
+    if "period_start" not in table or table.empty:
         return table
-    months = MONTHLY.start(MONTHLY.number(as_days(table.week_start) + 3))
+    months = MONTHLY.start(MONTHLY.number(as_days(table.period_start) + 3))
     keys = [name for name in ("location", "driver", "system") if name in table]
     how = {
         name: "any" if name.startswith("is_") else "mean"
         for name in table
-        if name not in (*keys, "week_start")
+        if name not in (*keys, "period_start")
     }
     found = (
-        table.assign(week_start=months).groupby([*keys, "week_start"], sort=False, as_index=False).agg(how)
+        table.assign(period_start=months)
+        .groupby([*keys, "period_start"], sort=False, as_index=False)
+        .agg(how)
     )
     for name in set(_TOTALS) & set(found):
-        found[name] *= found.week_start.dt.days_in_month / 7
+        found[name] *= found.period_start.dt.days_in_month / 7
     return found[list(table)]
 
 

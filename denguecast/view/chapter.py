@@ -1,86 +1,127 @@
-"""One location's forecast in words, for a health officer."""
+"""One location's forecast in full: its figures period by period, and its words."""
 
-from typing import Any
+from dataclasses import dataclass
+from datetime import date
 
 import pandas as pd
 
-from denguecast.alerts.levels import status_reason
-from denguecast.outputs.charts.figure_style import Tables
-from denguecast.outputs.charts.svg import by_level, fan_chart, small_line
+from denguecast.quality.reasons import reason
+from denguecast.results import Tables
 from denguecast.settings import Settings
 from denguecast.text.language import Language
-from denguecast.view.levels import chance, klb_signs, level_name, ranged, trend_name
-from denguecast.view.what_if import what_if_caveat, what_if_words
+from denguecast.view.fit_scores import score_rows
+from denguecast.view.incidence import monthly_incidence
+from denguecast.view.levels import chance, klb_signs, level_name
+from denguecast.view.seasons import Season, SeasonWords, season_words, seasons_of
+from denguecast.view.standing import Range, Standing, known, ranged
+from denguecast.view.what_if import WhatIf, what_if_words
 
 _SAME, _LEAST_REPLAYED = 0.02, 8
 
 
-def outlook(tables: Tables, settings: Settings, t: Language) -> dict[str, Any]:
-    status, quantiles = tables["status"].iloc[0], by_level(tables["forecast"])
-    weeks, (near, far) = list(tables["alerts"].itertuples()), t.period.totals
-    return {
-        "heat": [
-            (week.level, chance(week.exceedance_probability).rstrip("%"))
-            if status.has_recent_report
-            else ("silent", "?")
-            for week in weeks
+@dataclass(frozen=True)
+class Coming:
+    """One period ahead. Beyond the alerts' reach it has a forecast alone."""
+
+    name: str
+    last_day: date
+    cases: Range
+    threshold: float | None = None
+    probability: float | None = None
+    level: str = ""
+    level_name: str = ""
+
+    @property
+    def chance(self) -> str:
+        return chance(self.probability)
+
+
+@dataclass(frozen=True)
+class Doubted:
+    name: str
+    start: date
+    reported: float | None
+    believed: float | None
+    reason: str
+
+
+@dataclass(frozen=True)
+class Chapter:
+    location: str
+    warnings: list[str]
+    facts: list[tuple[str, str]]
+    accuracy: list[str]
+    klb: str
+    coming: list[Coming]
+    further: list[Coming]
+    doubted: list[Doubted]
+    seasons: list[Season]
+    season_words: SeasonWords
+    incidence: dict[str, str]
+    what_if: WhatIf | None
+    scores: list[list[str]]
+
+
+def chapter_of(
+    row: Standing, tables: Tables, warnings: list[str], settings: Settings, t: Language
+) -> Chapter:
+    """`tables` has this location's rows alone."""
+    status, skill, (near, far) = tables["status"].iloc[0], tables.get("skill"), t.period.totals
+    is_silent, seasons = row.level == "silent", seasons_of(row.name, tables["season"])
+    newest = t.number(row.reported)
+    if pd.notna(status.doubt):
+        newest = t("{reported} (about {believed} believed)", reported=newest, believed=t.number(row.believed))
+    signs = klb_signs(settings.klb, t).items()
+    unknown = [
+        f"{meaning}: {t('unknown')}" for name, (_, meaning) in signs if is_silent or pd.isna(status[name])
+    ]
+    coming = []
+    for (day, cases), alert in zip(_ranges(tables["forecast"]), tables["alerts"].itertuples(), strict=True):
+        level, probability = ("silent", None) if is_silent else (alert.level, alert.exceedance_probability)
+        threshold = known(alert.threshold // 1)
+        coming.append(
+            Coming(row.name, day, cases, threshold, known(probability), level, level_name(level, t))
+        )
+    return Chapter(
+        location=row.location,
+        warnings=warnings,
+        facts=[
+            (t("Week ending {day}", day=row.last_day), newest),
+            (t("Next {n} weeks", n=near), ranged(row.near_total, t)),
+            (t("Next {n} weeks", n=far), ranged(row.far_total, t)),
+            (t("Highest coming week"), ranged(row.peak, t)),
         ],
-        "last_level": level_name(status.level, t),
-        "recent_trend": trend_name(status.recent_trend, t),
-        "trend": trend_name(status.trend, t),
-        "reason": t.say(status_reason(status)),
-        "fan": fan_chart(tables, quantiles, t),
-        "small_line": small_line(tables, quantiles, t),
-        "facts": [
-            (t("Week ending {day}", day=status.reference_date.date()), _newest_count(status, t)),
-            (t("Next {n} weeks", n=near), ranged(status, "total_4_weeks", t)),
-            (t("Next {n} weeks", n=far), ranged(status, "total_12_weeks", t)),
-            (t("Highest coming week"), ranged(status, "peak_cases", t)),
-        ],
-        "what_if": what_if_words(tables["scenarios"], t) | {"caveat": what_if_caveat(t)}
-        if "scenarios" in tables
-        else None,
-        "klb": _klb(status, settings, t),
-        "record": _record(status, tables.get("skill"), settings.forecast.forecaster, t)
+        accuracy=_record(status, skill, settings.forecast.forecaster, t)
         + _issued(tables, t)
-        + _climate(tables.get("skill"), status, t),
-        "week_headings": [
-            t("Week ending"),
-            t("Forecast"),
-            t("90% range"),
-            t("Threshold"),
-            t("Chance"),
-            t("Level"),
+        + _climate(skill, status, t),
+        klb="; ".join([*(row.klb.values() or [t("none")] * (not is_silent)), *unknown]),
+        coming=coming,
+        further=[Coming(row.name, *each) for each in _ranges(tables["outlook"])]
+        if "outlook" in tables
+        else [],
+        doubted=[
+            Doubted(
+                row.name,
+                d.period_start.date(),
+                known(d.cases_reported),
+                known(d.cases_believed),
+                t.say(reason(d.doubt)),
+            )
+            for d in tables["believed"].dropna(subset="doubt").itertuples()
         ],
-        "weeks": [
-            [
-                t.day(week.target_end_date),
-                t.number(median),
-                f"{t.number(low)}–{t.number(high)}",
-                t.number(week.threshold // 1),
-                chance(week.exceedance_probability),
-                level_name(week.level, t),
-            ]
-            for week, (low, median, high) in zip(weeks, quantiles[[0.05, 0.5, 0.95]].to_numpy(), strict=True)
-        ],
-    }
-
-
-def _newest_count(status: pd.Series, t: Language) -> str:
-    if pd.isna(status.doubt):
-        return t.number(status.cases)
-    return t(
-        "{reported} (about {believed} believed)",
-        reported=t.number(status.cases),
-        believed=t.number(status.cases_believed),
+        seasons=seasons,
+        season_words=season_words(seasons, tables, t),
+        incidence={} if is_silent else monthly_incidence(tables, t),
+        what_if=what_if_words(tables["scenarios"], t) if "scenarios" in tables else None,
+        scores=score_rows(tables["metrics"], t) if "metrics" in tables else [],
     )
 
 
-def _klb(status: pd.Series, settings: Settings, t: Language) -> str:
-    signs = klb_signs(settings.klb, t).items()
-    unknown = [f"{meaning}: {t('unknown')}" for column, (_, meaning) in signs if pd.isna(status[column])]
-    up = [meaning for column, (_, meaning) in signs if pd.notna(status[column]) and status[column]]
-    return "; ".join((up or [t("none")]) + unknown)
+def _ranges(forecast: pd.DataFrame) -> list[tuple[date, Range]]:
+    middle, low, high = (forecast[forecast.output_type_id == level] for level in (0.5, 0.05, 0.95))
+    return list(
+        zip(middle.target_end_date.dt.date, map(Range, middle.value, low.value, high.value), strict=True)
+    )
 
 
 def _record(status: pd.Series, skill: pd.DataFrame | None, forecaster: str, t: Language) -> list[str]:

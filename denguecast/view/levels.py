@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import pandas as pd
-
 from denguecast.alerts.levels import LEVELS, percent
 from denguecast.settings import KlbSettings
 from denguecast.text.language import Language
@@ -30,11 +28,6 @@ def level_name(level: str, t: Language) -> str:
     return f"{LEVEL_MARKS[level]} {level_word(level, t)}"
 
 
-def shown_level(status: Any) -> str:
-    """A level that rests on no recent report is not shown as if it were today's."""
-    return status.level if status.has_recent_report else "silent"
-
-
 def level_step(status: Any) -> int:
     """How many levels it has risen since the last bulletin."""
     is_known = status.has_recent_report and status.previous_level in LEVELS
@@ -57,22 +50,11 @@ def trend_name(trend: str | None, t: Language) -> str:
     }[trend]
 
 
-def chance(probability: float) -> str:
-    return "–" if pd.isna(probability) else percent(probability)
+def chance(probability: float | None) -> str:
+    return "–" if probability is None else percent(probability)
 
 
-def ranged(status: Any, name: str, t: Language) -> str:
-    low, middle, high = (t.number(getattr(status, name + end)) for end in ("_low", "", "_high"))
-    return f"{middle} ({low}–{high})"
-
-
-KLB_LETTERS = {
-    "is_klb_first_appearance": "a",
-    "is_klb_three_rises": "b",
-    "is_klb_doubled_week": "c",
-    "is_klb_doubled_month": "d",
-    "is_klb_doubled_year": "e",
-}
+_KLB_SIGNS = ("first_appearance", "three_rises", "doubled_period", "doubled_month", "doubled_year")
 
 
 def klb_signs(rule: KlbSettings, t: Language) -> dict[str, tuple[str, str]]:
@@ -85,18 +67,12 @@ def klb_signs(rule: KlbSettings, t: Language) -> dict[str, tuple[str, str]]:
         t("twelve months at {times:g} times last calendar year's mean", times=rule.year_ratio),
     ]
     return {
-        column: (letter, meaning)
-        for (column, letter), meaning in zip(KLB_LETTERS.items(), meanings, strict=True)
+        f"is_klb_{name}": sign
+        for name, sign in zip(_KLB_SIGNS, zip("abcde", meanings, strict=True), strict=True)
     }
 
 
-def klb_heading(t: Language) -> str:
+def klb_heading(rule: KlbSettings, t: Language) -> str:
+    if rule != KlbSettings():
+        return t("KLB signs (by this office's own numbers)")
     return t("KLB signs (criteria of 2010, reportedly revoked by Permenkes 1/2026)")
-
-
-def klb_letters(status: Any) -> str:
-    return " ".join(
-        letter
-        for column, letter in KLB_LETTERS.items()
-        if pd.notna(is_up := getattr(status, column)) and is_up
-    )

@@ -52,3 +52,19 @@ def how_threshold(alerts: AlertSettings, t: Language) -> str:
         years=alerts.bound_years,
     )
     return f"{season} {bounds}"
+
+
+def how_trends(t: Language) -> str:
+    so_far = t.counted(
+        "The trend so far compares the last week with the one before.",
+        "The trend so far compares the last {n} weeks with the {n} before.",
+        t.period.span(3),
+    )
+    ahead = t.counted(
+        "The trend ahead is rising or falling if two forecast paths in three change by a tenth within "
+        "a week.",
+        "The trend ahead is rising or falling if two forecast paths in three change by a tenth within "
+        "{n} weeks.",
+        t.period.span(4),
+    )
+    return f"{so_far} {ahead}"

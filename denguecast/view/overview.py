@@ -1,4 +1,4 @@
-"""The first screen, which the page, the brief and the terminal all take their words and figures from."""
+"""The first screen: the whole area's situation, where each location stands, and what to do."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,47 +10,22 @@ from epiweeks import Week
 
 from denguecast.alerts.levels import LEVELS, ranked
 from denguecast.dataset import Outline
-from denguecast.ingest.gazetteer import Known, known_areas
-from denguecast.settings import Settings
-from denguecast.store.runs import stale
+from denguecast.ingest.gazetteer import Known, known_in
+from denguecast.settings import Settings, validated
+from denguecast.store.runs import Run, stale
 from denguecast.text.language import Language
 from denguecast.text.sentences import some
-from denguecast.time.periods import WEEK
+from denguecast.time.periods import WEEK, inner_columns
 from denguecast.view.actions import actions
 from denguecast.view.levels import (
-    chance,
-    klb_letters,
-    level_change,
     level_name,
-    level_step,
-    ranged,
-    shown_level,
 )
 from denguecast.view.map import Map, outline_map, tile_map
+from denguecast.view.standing import Standing, standing_of
 
-_NAMED, _NAMED_IN_ACTIONS, _MOST_URGENT = 3, 12, 3
+_NAMED, _NAMED_IN_ACTIONS, _MOST_URGENT, _LISTED = 3, 12, 3, 8
 # The headline mentions doubts that move its count by this share.
 _NOTABLE_DOUBT = 0.1
-
-
-@dataclass(frozen=True)
-class Row:
-    """A location's line of the ranking, as text. Totals have no `rank`."""
-
-    location: str
-    name: str
-    parent: str
-    rank: int | None
-    level: str
-    level_name: str
-    change: str
-    cases: str
-    is_above: bool
-    is_doubted: bool
-    ahead: str
-    incidence: str
-    klb: str
-    chance: str
 
 
 @dataclass(frozen=True)
@@ -72,32 +47,25 @@ class Overview:
     banners: list[str]
     sentences: list[str]
     most_urgent: str
+    # The highest, of locations and totals alike.
+    level: str
     map: Map | None
     steps: list[Step]
     steps_note: str
-    rows: list[Row]
-    totals: list[Row]
+    rows: list[Standing]
+    totals: list[Standing]
     legend: list[tuple[str, str]]
     meaning: str
 
-
-def known_in(status: pd.DataFrame) -> Known | None:
-    parts = status[~status.is_total]
-    return known_areas(
-        {row.location: row.parent if pd.notna(row.parent) else None for row in parts.itertuples()}
-    )
+    @property
+    def listed(self) -> list[Standing]:
+        """Where there is room for a few only: the totals that have an alert, and the most urgent."""
+        return [row for row in self.totals if row.level in LEVELS[1:]][:_LISTED] + self.rows[:_LISTED]
 
 
-def with_names(status: pd.DataFrame, previous_levels: Mapping[str, str]) -> pd.DataFrame:
-    """Add the usual name of each known area, its parent if the files give none, and the level before."""
-    areas = known.by_location if (known := known_in(status)) else {}
-    return status.assign(
-        name=status.location.map(lambda key: areas[key].name if key in areas else key),
-        parent=status.parent.where(
-            status.parent.notna(), status.location.map({key: area.parent for key, area in areas.items()})
-        ),
-        previous_level=status.location.map(previous_levels),
-    )
+def overview_of(run: Run, t: Language) -> Overview:
+    settings = validated(run.manifest["settings"], str(run.folder))
+    return overview(inner_columns(run.table("status")), run.manifest, settings, t)
 
 
 def overview(
@@ -122,24 +90,32 @@ def overview(
         ]
         whole = next(iter(covering or (parts.itertuples() if len(parts) == 1 else ())), None)
     area = parent[0] if parent else _area(parts, whole, known, settings, t)
-    cutoff = pd.Timestamp(manifest["data_cutoff"])
-    rows = [_row(each, rank, area, cutoff, t) for rank, each in enumerate(parts.itertuples(), 1)]
-    now = parts[(parts.reference_date == cutoff) & parts.cases.notna()]
-    steps = _steps(rows, settings, t)
+    cutoff = date.fromisoformat(manifest["data_cutoff"])
+    rows = [
+        standing_of(each, n, area, cutoff, settings.klb, t) for n, each in enumerate(parts.itertuples(), 1)
+    ]
+    sums = [standing_of(each, None, area, cutoff, settings.klb, t) for each in totals.itertuples()]
+    now = parts[(parts.reference_date == pd.Timestamp(cutoff)) & parts.cases.notna()]
+    alerted = [row for row in sums if row.level in LEVELS[1:]]
+    steps = _steps(alerted + rows, settings, t)
+    urgent = [row for row in alerted[:_MOST_URGENT] + rows[:_MOST_URGENT] if row.level in LEVELS[1:]]
     levels = {row.location: (row.name, row.level) for row in rows}
     alerts = settings.alerts
     return Overview(
         area=area,
         office=settings.report.office,
-        when=_when(date.fromisoformat(manifest["data_cutoff"]), t),
+        when=_when(cutoff, t),
         reported=_reported(now, parts, 0 if parent else len(manifest["skipped"]), t),
         banners=_banners(manifest, settings, t),
         sentences=[
             _cases_now(now, t),
             _ahead(parts, whole, t),
-            _thresholds_and_changes(parts, totals, manifest, t),
+            _thresholds_and_changes(rows, sums, parts, manifest, t),
         ],
-        most_urgent=_most_urgent(rows, steps, t),
+        most_urgent=_most_urgent(urgent, steps, t)
+        if len(rows + sums) > 1
+        else " ".join([t("Level: {level}.", level=rows[0].level_name), *steps[0].actions[:2]]),
+        level=max((row.level for row in urgent), key=LEVELS.index, default=rows[0].level),
         map=outline_map(outlines, levels, is_whole=not parent)
         if outlines
         else tile_map(known, levels)
@@ -153,7 +129,7 @@ def overview(
             else " " + t("These are suggestions for the office to confirm.")
         ),
         rows=rows,
-        totals=[_row(each, None, area, cutoff, t) for each in totals.itertuples()],
+        totals=sums,
         legend=[
             (level, level_name(level, t))
             for level in [*reversed(LEVELS), *{"silent"} & {row.level for row in rows}]
@@ -184,28 +160,6 @@ def _area(parts: pd.DataFrame, whole: Any, known: Known | None, settings: Settin
     if known and sum(not area.is_new for area in known.areas) > 2 * len(parts):
         return some(parts["name"].sort_values(), _NAMED)
     return known.name if known else t("Whole area")
-
-
-def _row(status: Any, rank: int | None, area: str, cutoff: pd.Timestamp, t: Language) -> Row:
-    is_current = bool(status.has_recent_report)
-    # An older count would pass for that of the bulletin's week. Calendars differ by up to six days.
-    has_count = is_current and pd.notna(status.cases) and (cutoff - status.reference_date).days < 7
-    return Row(
-        location=status.location,
-        name=area if status.location == "all" else status.name,
-        parent=status.parent if pd.notna(status.parent) else "",
-        rank=rank,
-        level=shown_level(status),
-        level_name=level_name(shown_level(status), t),
-        change=level_change(status, t),
-        cases=t.number(status.cases if has_count else None),
-        is_above=has_count and bool(status.is_above_threshold),
-        is_doubted=has_count and pd.notna(status.doubt),
-        ahead=ranged(status, "total_4_weeks", t) if is_current else "–",
-        incidence=t.number(status.incidence if has_count else None, 1),
-        klb=klb_letters(status) if is_current else "",
-        chance=chance(status.exceedance_probability) if is_current else "–",
-    )
 
 
 def _when(last: date, t: Language) -> str:
@@ -286,7 +240,7 @@ def _ahead(parts: pd.DataFrame, whole: Any, t: Language) -> str:
             "Cases are forecast to rise in {n} locations.",
             rising,
         )
-    low, middle, high = (t.number(getattr(whole, f"total_4_weeks{end}")) for end in ("_low", "", "_high"))
+    low, middle, high = (t.number(getattr(whole, f"near_total{end}")) for end in ("_low", "", "_high"))
     said = t(
         "The next {n} weeks should bring about {middle} cases (90% range {low}–{high})",
         n=t.period.totals[0],
@@ -300,9 +254,9 @@ def _ahead(parts: pd.DataFrame, whole: Any, t: Language) -> str:
 
 
 def _thresholds_and_changes(
-    parts: pd.DataFrame, totals: pd.DataFrame, manifest: Mapping[str, Any], t: Language
+    rows: list[Standing], sums: list[Standing], parts: pd.DataFrame, manifest: Mapping[str, Any], t: Language
 ) -> str:
-    above = parts["name"][parts.is_above_threshold.fillna(False).astype(bool) & parts.has_recent_report]
+    above = [row.name for row in rows if row.is_above]
     if len(parts) == 1:
         said = (
             t("Cases are above the alert threshold now")
@@ -320,18 +274,17 @@ def _thresholds_and_changes(
         said = t("No location is above its threshold now")
     if not manifest.get("previous_cutoff"):
         return said + t("; there is no earlier bulletin to compare levels with.")
-    both = pd.concat([parts, totals])
-    steps = pd.Series([level_step(row) for row in both.itertuples()], both.index)
     if (stopped := parts["name"][parts.previous_level.notna() & ~parts.has_recent_report]).size:
         said += t("; reports have stopped from {names}", names=_first(stopped, _NAMED, t))
-    if not steps.any():
+    if not any(row.risen for row in rows + sums):
         return said + t("; no level has changed since the last bulletin.")
-    if len(both) == 1:
+    if len(rows + sums) == 1:
         return said + t(
             "; the level has changed since the last bulletin ({change}).",
-            change=level_change(next(parts.itertuples()), t),
+            change=rows[0].change,
         )
-    rose, fell = (_first(both["name"][moved], _NAMED, t) or t("none") for moved in (steps > 0, steps < 0))
+    moved = ([row.name for row in rows + sums if row.risen * sign > 0] for sign in (1, -1))
+    rose, fell = (_first(names, _NAMED, t) or t("none") for names in moved)
     return said + t(
         "; since the last bulletin the level rose in {rose}, and fell in {fell}.", rose=rose, fell=fell
     )
@@ -342,7 +295,7 @@ def _first(names: Sequence[str], most: int, t: Language) -> str:
     return t("{names} and {n} more", names=shown, n=len(names) - most) if len(names) > most else shown
 
 
-def _steps(rows: list[Row], settings: Settings, t: Language) -> list[Step]:
+def _steps(rows: list[Standing], settings: Settings, t: Language) -> list[Step]:
     """From the highest level that is up down to normal, since each adds to those below."""
     highest = max((LEVELS.index(row.level) for row in rows if row.level in LEVELS), default=-1)
     steps = []
@@ -354,10 +307,7 @@ def _steps(rows: list[Row], settings: Settings, t: Language) -> list[Step]:
     return steps
 
 
-def _most_urgent(rows: list[Row], steps: list[Step], t: Language) -> str:
-    urgent = [row for row in rows[:_MOST_URGENT] if row.level in LEVELS[1:]]
-    if len(rows) == 1:
-        return " ".join([t("Level: {level}.", level=rows[0].level_name), *steps[0].actions[:2]])
+def _most_urgent(urgent: list[Standing], steps: list[Step], t: Language) -> str:
     if not urgent:
         return t("No alert is up.")
     parts, shown = (
@@ -365,6 +315,8 @@ def _most_urgent(rows: list[Row], steps: list[Step], t: Language) -> str:
         [step for step in steps if step.level in {row.level for row in urgent}],
     )
     for step in shown:
-        names = ", ".join(f"{row.rank}. {row.name}" for row in urgent if row.level == step.level)
+        names = ", ".join(
+            f"{row.rank}. " * bool(row.rank) + row.name for row in urgent if row.level == step.level
+        )
         parts += [f"{names} ({level_name(step.level, t)}).", *step.actions[: 2 if len(shown) == 1 else 1]]
     return " ".join(parts)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from denguecast.store.history import beside_reported, read_history, reported_counts
+from denguecast.store.history import beside_reported, earlier_runs, reported_counts
 from denguecast.store.runs import Run
 from denguecast.store.workdir import Workdir
 
@@ -13,7 +13,7 @@ _COLUMNS = ["location", "reference_date", "horizon", "target_end_date"]
 def issued_forecasts(folder: Workdir, latest: Run) -> pd.DataFrame:
     """The forecasts on record, each with its 90% range and the count that was then reported."""
     parts = []
-    for run in read_history(folder, latest.table("weekly"), pd.Timestamp.max.date()).issuers:
+    for run, _ in earlier_runs(folder, latest.table("weekly"), []):
         issued, totals = run.table("issued"), latest.manifest.get("totals", {})
         changed = [name for name, own in run.manifest.get("totals", {}).items() if totals.get(name) != own]
         parts.append(issued[issued.output_type_id.isin(_LEVELS) & ~issued.location.isin(changed)])

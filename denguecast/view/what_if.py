@@ -1,6 +1,7 @@
 """A scenario in words, for the terminal and the bulletin."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -8,7 +9,17 @@ import pandas as pd
 from denguecast.text.language import Language
 
 
-def what_if_words(rows: pd.DataFrame, t: Language) -> dict[str, Any]:
+@dataclass(frozen=True)
+class WhatIf:
+    caveat: str
+    plan: str
+    baseline: str
+    headings: list[str]
+    rows: list[list[str]]
+    effort: str
+
+
+def what_if_words(rows: pd.DataFrame, t: Language) -> WhatIf:
     """`rows` are one location's rows of `scenarios.parquet`."""
     plan, reach, t = rows.iloc[0], t("{n} weeks", n=t.period.forecast_horizon), t.in_weeks
     variants = {
@@ -18,21 +29,21 @@ def what_if_words(rows: pd.DataFrame, t: Language) -> dict[str, Any]:
         "mosquitoes_live_half_as_long": t("Mosquitoes live half as long"),
         "mosquitoes_live_twice_as_long": t("Mosquitoes live twice as long"),
     }
-
-    return {
-        "plan": plan_words(plan, t),
-        "baseline": t(
+    return WhatIf(
+        caveat=what_if_caveat(t),
+        plan=plan_words(plan, t),
+        baseline=t(
             "With no action, {baseline} cases are expected in {reach}.",
             baseline=t.number(plan.baseline_cases),
             reach=reach,
         ),
-        "headings": [t("Median (90% range)"), t("Fewer cases, if so"), t("Change in peak")],
-        "rows": [
+        headings=[t("Median (90% range)"), t("Fewer cases, if so"), t("Change in peak")],
+        rows=[
             [variants[row.variant], span(row, "averted", t), span(row, "peak_change", t)]
             for _, row in rows.iterrows()
         ],
-        "effort": _effort(plan, t),
-    }
+        effort=_effort(plan, t),
+    )
 
 
 def span(row: Any, name: str, t: Language) -> str:

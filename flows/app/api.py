@@ -1,6 +1,7 @@
 """The read-only JSON API."""
 
 import json
+from dataclasses import asdict, replace
 from functools import lru_cache
 from typing import Annotated, Any
 
@@ -12,6 +13,8 @@ from denguecast.ingest.names import name_key
 from denguecast.store.housekeeping import published_runs
 from denguecast.store.schemas import SCHEMAS
 from denguecast.text.sentences import text
+from denguecast.time.periods import WEEK
+from flows.app.bulletins import latest_overview
 from flows.app.site import Published, Visit, Visiting
 
 router = APIRouter(prefix="/api")
@@ -28,7 +31,10 @@ def _json_type(kind: pa.DataType) -> dict[str, Any]:
 
 def _rows_of(table: str) -> dict[int | str, Any]:
     """For OpenAPI."""
-    row = {"type": "object", "properties": {field.name: _json_type(field.type) for field in SCHEMAS[table]}}
+    row = {
+        "type": "object",
+        "properties": {WEEK.column(field.name): _json_type(field.type) for field in SCHEMAS[table]},
+    }
     return {200: {"content": {"application/json": {"schema": {"type": "array", "items": row}}}}}
 
 
@@ -73,6 +79,13 @@ def status(visit: Visiting, location: Location = None) -> Response:
 def forecast(visit: Visiting, location: Location = None) -> Response:
     """The latest forecast's quantiles: the rows of `forecast.parquet`."""
     return _answer(visit, "forecast", location)
+
+
+@router.get("/bulletin")
+def bulletin(visit: Visiting) -> dict[str, Any]:
+    """The latest bulletin's first screen, as the page shows it. A range is its median, low and high."""
+    view = (latest := visit.latest()) and latest_overview(latest, visit.t.code)
+    return asdict(replace(view, map=None)) if view else {}
 
 
 @router.get("/runs")

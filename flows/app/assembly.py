@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect
 
 from denguecast.errors import InputError
 from denguecast.office.inbox import TooLargeError
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from denguecast.settings import load_section
 from denguecast.text.sentences import Text, text
 from flows.app import api, bulletins, files, forms
@@ -25,7 +25,7 @@ from flows.app.site import Visit, Visiting, go_to
 _router = APIRouter()
 
 
-def make_app(request: Request, host: str = "127.0.0.1") -> FastAPI:
+def make_app(request: RunRequest, host: str = "127.0.0.1") -> FastAPI:
     sharing, password = load_section(request.settings_file, "app"), Password.of(request.folder.root)
     if not password and (sharing.hosts or sharing.proxies or not is_loopback(host)):
         raise InputError(

@@ -10,18 +10,16 @@ import pandas as pd
 from fastapi import APIRouter, HTTPException, Response
 
 from denguecast.outputs.charts.svg import record_chart
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from denguecast.sample import REPLAYED_DAY
 from denguecast.services.notices import tell_of_withdrawal
-from denguecast.settings import validated
 from denguecast.store.history import reported_counts
 from denguecast.store.housekeeping import published_runs, withdraw
 from denguecast.store.runs import Run, open_run, stale
 from denguecast.store.workdir import FAILURE_FILE, Workdir
 from denguecast.text.language import Language
 from denguecast.text.sentences import text
-from denguecast.time.periods import unnamed
-from denguecast.view.overview import Overview, overview
+from denguecast.view.overview import Overview, overview_of
 from denguecast.view.track_record import issued_forecasts
 from flows.app.guards import Form
 from flows.app.site import Published, Visit, Visiting, go_to
@@ -37,11 +35,10 @@ def _language(run: Run, code: str) -> Language:
 
 
 @lru_cache(maxsize=8)
-def _overview(latest: Published, code: str) -> Overview | None:
+def latest_overview(latest: Published, code: str) -> Overview | None:
     """A run from before the briefs lacks the columns for it."""
-    run, status = latest.run, unnamed(latest.run.table("status"))
-    settings = validated(run.manifest["settings"], str(run.folder))
-    return overview(status, run.manifest, settings, _language(run, code)) if "name" in status else None
+    run = latest.run
+    return overview_of(run, _language(run, code)) if "name" in run.table("status") else None
 
 
 def _staleness(run: Run, visit: Visit) -> str:
@@ -59,7 +56,7 @@ def home(visit: Visiting, added: bool = False) -> Response:
     return visit.page(
         "home.html",
         run=latest and latest.run,
-        view=latest and _overview(latest, visit.t.code),
+        view=latest and latest_overview(latest, visit.t.code),
         stale=latest and _staleness(latest.run, visit),
         failure=failure.read_text(encoding="utf-8") if failure.exists() else "",
         has_failed=(progress := visit.runner.progress()) and progress.exit_status not in (None, 0, 3),
@@ -71,7 +68,7 @@ def home(visit: Visiting, added: bool = False) -> Response:
 
 @router.post("/run")
 def start_run(visit: Visiting, form: Form) -> Response:
-    sample = Request(str(visit.sample_folder.root), sample=True, as_of=REPLAYED_DAY, lang=visit.t.code)
+    sample = RunRequest(str(visit.sample_folder.root), sample=True, as_of=REPLAYED_DAY, lang=visit.t.code)
     visit.runner.start(sample if form.get("sample") else visit.for_a_run())
     return go_to("/run")
 

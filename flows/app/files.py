@@ -18,7 +18,7 @@ from denguecast.text.notes import merged
 from denguecast.text.questions import Choice, Question
 from denguecast.text.sentences import some, text
 from denguecast.text.terms import term
-from denguecast.time.periods import unnamed
+from denguecast.time.periods import inner_columns
 from flows.app.guards import Form
 from flows.app.site import Visit, Visiting, go_to
 from flows.app.uploading import receive
@@ -95,7 +95,7 @@ def show_review(visit: Visiting, batch: str | None = None) -> Response:
 
 def _understood(dataset: Dataset, names: list[str], t: Language) -> dict[str, Any]:
     """The preview is of the counted table, never of a file's own rows, which may be patients."""
-    table, alike = unnamed(dataset.weekly), dict[Reading, list[str]]()
+    table, alike = inner_columns(dataset.weekly), dict[Reading, list[str]]()
     for reading in dataset.readings:
         if str(reading.where).startswith(tuple(names)) or not names:
             alike.setdefault(replace(reading, where=""), []).append(reading.where)
@@ -107,11 +107,11 @@ def _understood(dataset: Dataset, names: list[str], t: Language) -> dict[str, An
         )
     )
     shown = [name for name in labels if table[name].notna().any()]
-    by_date, charts = table.groupby("week_start"), []
+    by_date, charts = table.groupby("period_start"), []
     if "cases" in shown:
         # A sum that lacks the larger places would read as a fall in cases.
         sizes = table.groupby("location").cases.transform("mean").where(table.cases.notna())
-        reported = sizes.groupby(table.week_start).sum()
+        reported = sizes.groupby(table.period_start).sum()
         is_whole = reported >= _LEAST_REPORTED * reported.rolling(9, 1, center=True).max()
         charts.append(series_chart(by_date.cases.sum(min_count=1).where(is_whole), t("Cases a week"), t))
     if "rainfall_mm" in shown:
@@ -122,8 +122,8 @@ def _understood(dataset: Dataset, names: list[str], t: Language) -> dict[str, An
             "{n} location, from {first} to {last}.",
             "{n} locations, from {first} to {last}.",
             len(dataset.places),
-            first=t.start(table.week_start.min()),
-            last=t.start(table.week_start.max()),
+            first=t.start(table.period_start.min()),
+            last=t.start(table.period_start.max()),
         ),
         "locations": some([t.location(place.name) for place in dataset.places], 50),
         "charts": charts,
@@ -131,10 +131,10 @@ def _understood(dataset: Dataset, names: list[str], t: Language) -> dict[str, An
         "rows": [
             [
                 t.location(row["location"]),
-                t.start(row["week_start"]),
+                t.start(row["period_start"]),
                 *(t.number(row[name], int(name != "cases")) for name in shown),
             ]
-            for row in table.sort_values("week_start", ascending=False, kind="stable")[
+            for row in table.sort_values("period_start", ascending=False, kind="stable")[
                 :_PREVIEW_ROWS
             ].to_dict("records")
         ],

@@ -168,13 +168,17 @@ class Guard:
                 return PlainTextResponse(
                     "Too many wrong passwords.", 429, {"Retry-After": str(GUESS_SECONDS)}
                 )
-        elif "text/html" in request.headers.get("Accept", "") and not request.scope["path"].startswith(
-            "/api/"
-        ):
+        elif _is_browser(request) and not request.scope["path"].startswith("/api/"):
             return RedirectResponse("/login", 303)
         return PlainTextResponse(
             "A password is needed.", 401, {"WWW-Authenticate": 'Basic realm="denguecast"'}
         )
+
+
+def _is_browser(request: Request) -> bool:
+    """Some libraries ask for HTML first too, but never for XHTML as browsers do."""
+    accepted = request.headers.get("Accept", "")
+    return accepted == "text/html" or "application/xhtml+xml" in accepted
 
 
 def _basic_password(request: Request) -> str:

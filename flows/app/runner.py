@@ -8,7 +8,7 @@ import time
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from denguecast.request import Request
+from denguecast.request import RunRequest
 
 # Half a page's share of the processor. With less, a run starves on a busy machine.
 _NICENESS = 3
@@ -24,7 +24,7 @@ class Progress:
     seconds: int
 
 
-def _command(request: Request) -> list[str]:
+def _command(request: RunRequest) -> list[str]:
     flags = [
         f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
         for name, value in asdict(request).items()
@@ -45,7 +45,7 @@ class Runner:
     def is_running(self) -> bool:
         return self._process is not None and self._process.poll() is None
 
-    def start(self, request: Request) -> None:
+    def start(self, request: RunRequest) -> None:
         with self._lock:
             if self.is_running:
                 return

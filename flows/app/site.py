@@ -10,7 +10,7 @@ import jinja2
 from fastapi.responses import HTMLResponse, RedirectResponse
 
 from denguecast.office.inbox import Inbox
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from denguecast.settings import load_language
 from denguecast.store.runs import Run, open_run
 from denguecast.store.workdir import Workdir
@@ -48,7 +48,7 @@ class Visit:
     http: fastapi.Request
 
     @property
-    def request(self) -> Request:
+    def request(self) -> RunRequest:
         return self.http.app.state.request
 
     @property
@@ -101,7 +101,7 @@ class Visit:
         codes = (chosen, self.request.lang or load_language(self.request.settings_file, ""), browser, "en")
         return Language(next(code for code in codes if code in _languages()))
 
-    def for_a_run(self) -> Request:
+    def for_a_run(self) -> RunRequest:
         """Until the office chooses a language for its bulletins, they follow the page's."""
         return replace(
             self.request, lang=self.request.lang or load_language(self.request.settings_file, self.t.code)

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 import uvicorn
 
 from denguecast.errors import InputError
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from denguecast.text.sentences import text
 from flows.app.password import set_password
 from flows.terminal import said, say
@@ -36,7 +36,7 @@ def _listener(host: str, port: int | None) -> socket.socket:
     )
 
 
-def _keep_delivering(request: Request, stopped: threading.Event) -> None:
+def _keep_delivering(request: RunRequest, stopped: threading.Event) -> None:
     """Try what is due in the outbox, and print what waits there whenever that changes."""
     shown: list[str] = []
     while not stopped.wait(_OUTBOX_SECONDS):
@@ -53,7 +53,7 @@ def _keep_delivering(request: Request, stopped: threading.Event) -> None:
 
 
 @contextmanager
-def web_app(request: Request, host: str, port: int | None) -> Iterator[str]:
+def web_app(request: RunRequest, host: str, port: int | None) -> Iterator[str]:
     """Serve in one thread, empty the outbox in another, and yield the address."""
     from flows.app.assembly import make_app
 
@@ -85,7 +85,7 @@ def web_app(request: Request, host: str, port: int | None) -> Iterator[str]:
             thread.join(5)
 
 
-def app(request: Request, host: str, port: int | None, opens_browser: bool) -> int:
+def app(request: RunRequest, host: str, port: int | None, opens_browser: bool) -> int:
     with suppress(KeyboardInterrupt), web_app(request.absolute(), host, port) as address:
         say(text("Keep this window open while you use it. Ctrl-C stops."))
         if opens_browser:
@@ -96,7 +96,7 @@ def app(request: Request, host: str, port: int | None, opens_browser: bool) -> i
     return 0
 
 
-def password(request: Request) -> int:
+def password(request: RunRequest) -> int:
     if not sys.stdin.isatty():
         typed = sys.stdin.readline().rstrip("\r\n")
     elif (typed := getpass.getpass(said(text("New password: ")))) != getpass.getpass(

@@ -4,15 +4,15 @@ from datetime import date
 from pathlib import Path
 
 from denguecast.errors import InputError
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from denguecast.text.sentences import text
-from denguecast.time.periods import unnamed
+from denguecast.time.periods import inner_columns
 from flows.server import prefect_server
 from flows.terminal import progress, say, say_caveats, show_table
 
 
 def backtest(
-    request: Request, start: date, out: Path, forecasters: list[str] | None, horizon: int | None = None
+    request: RunRequest, start: date, out: Path, forecasters: list[str] | None, horizon: int | None = None
 ) -> int:
     settings = request.settings()
     if out.is_file() or (out / "report.html").exists():
@@ -21,7 +21,7 @@ def backtest(
         )
     with progress() as steps, prefect_server() as wait_for_server:
         from denguecast.evaluation.backtest import check_start
-        from denguecast.forecast.forecasters import check_period, with_reference
+        from denguecast.forecast.forecasters import check_period, checked_horizon, with_reference
         from denguecast.outputs.page.backtest import summaries
         from denguecast.store.runs import open_run
         from tasks.reading import read_ahead
@@ -30,7 +30,7 @@ def backtest(
         steps.info(text("Reading the inputs"))
         with read_ahead(request, settings) as dataset:
             check_start(dataset.places, start)
-            dataset.period.horizon(horizon)
+            checked_horizon(horizon, dataset.period)
             check_period(scored, dataset.period)
             steps.info(text("Starting Prefect"))
             from flows.backtest import backtest_run
@@ -38,7 +38,8 @@ def backtest(
             wait_for_server()
             written = open_run(backtest_run(request, start, str(out), forecasters, horizon))
     tables = {
-        name: unnamed(written.table(name)) for name in ("scores", "alert_scores", "outbreaks", "channel")
+        name: inner_columns(written.table(name))
+        for name in ("scores", "alert_scores", "outbreaks", "channel")
     }
     for title, headings, rows in summaries(tables, written.period, settings):
         show_table(headings, rows, title)

@@ -6,21 +6,20 @@ from denguecast.errors import InputError
 from denguecast.ingest.gazetteer import usual_name
 from denguecast.ingest.outlines import read_outlines
 from denguecast.outputs.brief.layout import brief_files, parent_briefs
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from denguecast.settings import validated
 from denguecast.store.disk import replace_files
 from denguecast.store.runs import open_run
-from denguecast.text.language import Language
 from denguecast.text.sentences import some, text
-from denguecast.time.periods import unnamed
+from denguecast.time.periods import inner_columns
 from denguecast.view.overview import overview
 from flows.terminal import say
 
 
-def brief(request: Request, areas: list[str], out: Path | None) -> int:
+def brief(request: RunRequest, areas: list[str], out: Path | None) -> int:
     """The figures and thresholds are the run's. The office's words are those of today's settings."""
     run, out = open_run(request.folder.current), out or request.folder.root / "briefs"
-    status = unnamed(run.table("status"))
+    status = inner_columns(run.table("status"))
     if "name" not in status:
         raise InputError(
             text("The latest run is from an earlier version. Run again, and then ask for briefs.")
@@ -49,7 +48,7 @@ def brief(request: Request, areas: list[str], out: Path | None) -> int:
                 names=some(parents, 50) or text("none"),
             )
         )
-    path, t = Path(settings.report.geojson or ""), Language.of(settings, run.period)
+    path, t = Path(settings.report.geojson or ""), settings.language(run.period)
     outlines = read_outlines(path, list(status.location[~status.is_total]))[0] if path.is_file() else []
     files = {} if areas else brief_files(overview(status, run.manifest, settings, t, outlines), t)
     paths = run.table("forecast_samples")

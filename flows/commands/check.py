@@ -6,19 +6,19 @@ from pathlib import Path
 from denguecast.dataset import CLIMATE_VARIABLES, Reading
 from denguecast.errors import InputError
 from denguecast.ingest.inputs import ALIAS_HINT
-from denguecast.quality.believing import believed
+from denguecast.pipeline import Pipeline
 from denguecast.quality.reasons import doubt_notes
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from denguecast.store.disk import replace_files
 from denguecast.store.tables import parquet_bytes
 from denguecast.text.notes import merged
 from denguecast.text.sentences import Text, at, some, text
 from denguecast.text.terms import term
-from denguecast.time.periods import unnamed
+from denguecast.time.periods import inner_columns
 from flows.terminal import say, show_table
 
 
-def check(request: Request, out: Path | None) -> int:
+def check(request: RunRequest, out: Path | None) -> int:
     if out and (out.suffix != ".parquet" or out.is_dir()):
         raise InputError(text("--out {out}: give the name of a file that ends in .parquet.", out=out))
     if out and out.resolve() in [Path(p).resolve() for p in (request.cases, request.climate) if p]:
@@ -26,14 +26,16 @@ def check(request: Request, out: Path | None) -> int:
             text("--out {out}: this is an input, and inputs are never changed. Choose another.", out=out)
         )
     settings = request.settings()
-    dataset = request.read(settings, cases_optional=True)
-    places, notes = believed(dataset.places, settings)
-    notes += [note for place in places for note in doubt_notes(place)]
+    given = request.read(settings, cases_optional=True)
+    pipeline = Pipeline(given, settings, request.folder, request.as_of, may_fetch=False)
+    dataset, (places, notes) = pipeline.known, pipeline.believed
+    totals = [total.place for total in pipeline.groups.totals]
+    notes += [note for place in places + totals for note in doubt_notes(place)]
     rows, short, period = [], [], dataset.period
-    for name, weeks in unnamed(dataset.weekly).groupby("location", sort=False):
-        counted = weeks[["cases", *CLIMATE_VARIABLES]].count()
-        span = (f"{day:%Y-%m-%d}" for day in weeks.week_start.iloc[[0, -1]])
-        rows.append([name, *span, Text("{n:,.0f}", {"n": weeks.cases.sum()}), *map(str, counted)])
+    for name, own in inner_columns(dataset.weekly).groupby("location", sort=False):
+        counted = own[["cases", *CLIMATE_VARIABLES]].count()
+        span = (f"{day:%Y-%m-%d}" for day in own.period_start.iloc[[0, -1]])
+        rows.append([name, *span, Text("{n:,.0f}", {"n": own.cases.sum()}), *map(str, counted)])
         if 0 < counted.cases < period.least_history:
             hint = ALIAS_HINT * (len(dataset.places) > 1)
             sentence = text(

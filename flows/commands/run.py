@@ -4,20 +4,16 @@ from collections.abc import Callable
 from dataclasses import asdict
 from datetime import UTC, datetime
 
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from denguecast.store.runs import Run, open_run
 from denguecast.text.language import Language
 from denguecast.text.sentences import text
-from denguecast.time.periods import unnamed
 from denguecast.view.fit_scores import protocol_meanings, score_headings, score_rows
-from denguecast.view.levels import level_word
-from denguecast.view.overview import Overview, overview
+from denguecast.view.overview import Overview, overview_of
 from flows.terminal import console, progress, say, say_caveats, say_waiting, show_table
 
-_SHOWN = 8
 
-
-def run(request: Request, wait_for_server: Callable[[], str]) -> int:
+def run(request: RunRequest, wait_for_server: Callable[[], str]) -> int:
     began = datetime.now(UTC).isoformat(timespec="seconds")
     with progress() as steps:
         from tasks.operations import reported_failures
@@ -33,10 +29,10 @@ def run(request: Request, wait_for_server: Callable[[], str]) -> int:
             wait_for_server()
             published = open_run(weekly_run(**asdict(request)))
     settings = request.settings()
-    t = Language.of(settings, published.period)
+    t = settings.language(published.period)
     if published.manifest["created_at"] >= began:
         _show_fit(published, t.in_weeks)
-    _show_levels(overview(unnamed(published.table("status")), published.manifest, settings, t), t)
+    _show_levels(overview_of(published, t), t)
     status, latest = say_caveats(published.manifest), request.folder.current
     if latest != request.folder.latest:
         say(
@@ -71,11 +67,8 @@ def _show_levels(view: Overview, t: Language) -> None:
     say(f"\n{view.area}: {view.when}", "bold")
     for line in (*view.banners, " ".join(view.sentences)):
         console().print(line)
-    for row in view.rows[:_SHOWN]:
-        figures = t(
-            "Cases: {cases}; next {n} weeks: {ahead}", cases=row.cases, n=t.period.totals[0], ahead=row.ahead
-        )
-        say(f"{row.name}: {level_word(row.level, t).upper()}. {figures}")
-    if len(view.rows) > _SHOWN:
+    for row in view.listed:
+        say(row.line(t))
+    if view.rows[-1] not in view.listed:
         say(", ".join(step.heading for step in view.steps))
     say()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from denguecast.api import run_scenario
 from denguecast.errors import InputError
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from denguecast.store.disk import replace_files
 from denguecast.store.runs import open_run
 from denguecast.store.tables import parquet_bytes
@@ -19,7 +19,7 @@ from flows.terminal import console, say, show_table
 _SHOWN = 10
 
 
-def scenario(request: Request, plan: dict[str, Any], as_json: bool, out: Path | None) -> int:
+def scenario(request: RunRequest, plan: dict[str, Any], as_json: bool, out: Path | None) -> int:
     folder = request.folder
     if out and (out.suffix != ".parquet" or out.resolve().is_relative_to(folder.runs.resolve())):
         raise InputError(
@@ -49,8 +49,8 @@ def scenario(request: Request, plan: dict[str, Any], as_json: bool, out: Path | 
         _show_ranking(table, names, status.is_total, t)
     else:
         words = what_if_words(table, t)
-        show_table(words["headings"], words["rows"], names[table.location[0]])
-        console().print(f"{words['baseline']} {words['effort']}")
+        show_table(words.headings, words.rows, names[table.location[0]])
+        console().print(f"{words.baseline} {words.effort}")
     return 0
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from denguecast.errors import InputError
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from denguecast.settings import ScheduleSettings
 from denguecast.store.schedule import missed_run
 from denguecast.text.sentences import text
@@ -22,7 +22,7 @@ _HEALTH_SECONDS, _MOST_MISSED = 10, 6
 
 
 def serve(
-    request: Request, cron: str | None, port: int, run_now: bool, host: str, app_port: int | None
+    request: RunRequest, cron: str | None, port: int, run_now: bool, host: str, app_port: int | None
 ) -> int:
     wanted = request.settings().schedule.model_copy(update={"cron": cron} if cron else {})
     os.environ.setdefault("PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS", "10")
@@ -62,7 +62,7 @@ def _schedule(wanted: ScheduleSettings) -> Any:
         ) from None
 
 
-async def _serve(request: Request, schedule: Any, run_now: bool) -> None:
+async def _serve(request: RunRequest, schedule: Any, run_now: bool) -> None:
     from prefect import get_client
     from prefect.runner import Runner
     from prefect.types.entrypoint import EntrypointType

@@ -1,14 +1,14 @@
 """`denguecast prune`, `withdraw`, `outbox` and `test-message`"""
 
 from denguecast.errors import InputError
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from denguecast.services.notices import tell_of_withdrawal
 from denguecast.store import housekeeping
 from denguecast.text.sentences import counted, text
 from flows.terminal import say, say_waiting
 
 
-def prune(request: Request, keep: int) -> int:
+def prune(request: RunRequest, keep: int) -> int:
     if keep < 1:
         raise InputError(text("--keep {keep}: keep at least 1 run.", keep=keep))
     if not request.folder.root.is_dir():
@@ -27,7 +27,7 @@ def prune(request: Request, keep: int) -> int:
     return 0
 
 
-def withdraw(request: Request, run_id: str) -> int:
+def withdraw(request: RunRequest, run_id: str) -> int:
     name = housekeeping.withdraw(
         request.folder, run_id, lambda run: tell_of_withdrawal(run, request.courier())
     )
@@ -36,7 +36,7 @@ def withdraw(request: Request, run_id: str) -> int:
     return 0
 
 
-def outbox(request: Request, discard: bool) -> int:
+def outbox(request: RunRequest, discard: bool) -> int:
     courier = request.courier()
     if discard:
         courier.discard()
@@ -46,7 +46,7 @@ def outbox(request: Request, discard: bool) -> int:
     return 1 if courier.waiting() else 0
 
 
-def send_test_message(request: Request) -> int:
+def send_test_message(request: RunRequest) -> int:
     request.settings()  # A fault in them is named.
     problems = request.courier().test()
     for line in problems or [text("The test message was sent.")]:

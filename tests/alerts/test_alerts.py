@@ -95,14 +95,14 @@ def signs(cases, **rule):
     ("cases", "expected"),
     [
         ([10] * 60 + [10, 11, 12, 13], {"three_rises": True}),
-        ([10] * 60 + [10, 10, 10, 20], {"doubled_week": True}),
+        ([10] * 60 + [10, 10, 10, 20], {"doubled_period": True}),
         ([10] * 60 + [20] * 4, {"doubled_month": True}),
         # The mean is last calendar year's, however high this year has been.
         ([10] * 52 + [21] * 40, {"doubled_month": True}),
         ([10] * 52 + [21] * 50, {"doubled_month": True, "doubled_year": True}),
         ([0] * 63 + [1], {"first_appearance": True}),
         ([0] * 40 + [1] + [0] * 22 + [1], {}),
-        ([10] * 62 + [np.nan, 30], dict.fromkeys(["three_rises", "doubled_week", "doubled_month"])),
+        ([10] * 62 + [np.nan, 30], dict.fromkeys(["three_rises", "doubled_period", "doubled_month"])),
     ],
 )
 def test_klb_indicators(cases, expected):
@@ -113,7 +113,7 @@ def test_klb_indicators(cases, expected):
     ("cases", "rule", "expected"),
     [
         ([10] * 61 + [10, 11, 12], {"rises": 2}, {"three_rises": True}),
-        ([10] * 63 + [15], {"period_ratio": 1.5}, {"doubled_week": True}),
+        ([10] * 63 + [15], {"period_ratio": 1.5}, {"doubled_period": True}),
         ([10] * 60 + [20] * 4, {"month_ratio": 3}, {}),
         ([10] * 52 + [16] * 50, {"year_ratio": 1.5}, {"doubled_year": True}),
         ([0] * 40 + [1] + [0] * 80 + [1], {"absent_years": 2}, {}),
@@ -137,7 +137,7 @@ def test_a_perfect_forecast_warns_as_far_ahead_as_the_level_looks():
     assert (
         (scores.sensitivity == 1).all() and (scores.false_alarm_rate == 0).all() and (scores.auc == 1).all()
     )
-    assert outbreaks(track, AlertSettings()).warning_weeks.tolist() == [8]
+    assert outbreaks(track, AlertSettings()).warning_steps.tolist() == [8]
 
 
 def test_wis_equals_the_sum_of_interval_scores():

@@ -4,7 +4,7 @@ from contextlib import ExitStack
 import httpx
 import pytest
 
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from flows.commands.app import web_app
 
 
@@ -42,7 +42,7 @@ def user_of():
 def launch(tmp_path, user_of):
     """Serve `tmp_path` on loopback from this process, and return a user of it."""
     with ExitStack() as stack:
-        yield lambda: user_of(stack.enter_context(web_app(Request(str(tmp_path)), "127.0.0.1", 0)))
+        yield lambda: user_of(stack.enter_context(web_app(RunRequest(str(tmp_path)), "127.0.0.1", 0)))
 
 
 @pytest.fixture

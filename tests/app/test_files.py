@@ -10,7 +10,7 @@ from denguecast import load_settings
 from denguecast.ingest import limits
 from denguecast.office.inbox import Names, file_name
 from denguecast.office.settings_file import forget_answers, save, save_answer, save_shared_answers
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from denguecast.text.questions import Choice, Question
 from tests.conftest import eventually
 from tests.ingest import made_files as made
@@ -163,7 +163,7 @@ def test_a_patient_list_shows_no_personal_field_and_cannot_be_downloaded(user, h
     ],
 )
 def test_an_answer_joins_settings_in_any_style_and_keeps_their_comments(tmp_path, before):
-    path, request = write(tmp_path / "denguecast.toml", before), Request(str(tmp_path))
+    path, request = write(tmp_path / "denguecast.toml", before), RunRequest(str(tmp_path))
     old, choice = load_settings(path), Choice("", {"columns": {"cases": 'it\'s "x"'}})
     for name in ("a.csv", "c.csv"):
         save_answer(request, Question("", "cases", "cases", (name,), (choice,)), choice)
@@ -249,7 +249,7 @@ def test_fetching_weather_is_turned_on_with_a_position_and_off_again(user, tmp_p
 
 
 def test_answers_for_one_file_and_for_all_are_forgotten_apart(tmp_path):
-    request, choice = Request(str(tmp_path)), Choice("", {"year": 2020})
+    request, choice = RunRequest(str(tmp_path)), Choice("", {"year": 2020})
     save_answer(request, Question("", "year", "cases", ("a.csv",), (choice,)), choice)
     save_shared_answers(request, {"cases": {"period": "month"}}, ["b.csv"])
     forget_answers(request, ["b.csv"])

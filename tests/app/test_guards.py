@@ -7,7 +7,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from denguecast.request import Request
+from denguecast.request import RunRequest
 from flows.app import assembly, bulletins, files, forms, password
 from flows.app.guards import Access
 from flows.app.password import MOST_GUESSES, MOST_GUESSES_IN_ALL, set_password
@@ -65,13 +65,13 @@ def test_another_address_or_a_proxy_needs_a_password(cli, tmp_path, monkeypatch)
     assert status == 2 and "needs a password" in errors
     write(tmp_path / "denguecast.toml", 'app.hosts = ["dbd.example"]')
     with pytest.raises(ValueError, match="needs a password"):
-        assembly.make_app(Request(str(tmp_path)))
+        assembly.make_app(RunRequest(str(tmp_path)))
     for typed, expected in (("short", 2), (PASSWORD, 0)):
         monkeypatch.setattr(sys, "stdin", io.StringIO(typed + "\n"))
         assert cli("password", "--workdir", tmp_path)[0] == expected
     kept = tmp_path / ".app/password.json"
     assert PASSWORD not in kept.read_text() and kept.stat().st_mode & 0o077 == 0
-    assert assembly.make_app(Request(str(tmp_path)), "0.0.0.0").state.access.knows("dbd.example")
+    assert assembly.make_app(RunRequest(str(tmp_path)), "0.0.0.0").state.access.knows("dbd.example")
 
 
 def test_a_password_guards_everything_and_guesses_are_limited(launch, tmp_path):

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from hubdata.create_target_data_schema import TargetType
 
-from denguecast.exchange import hub as layout
+from denguecast.exchange.hubverse import model_output as layout
 from denguecast.exchange.hubverse.month_totals import whole_months
 from denguecast.store.tables import parquet_bytes, read_table
 from tests.exchange.hub_rules import check_config, checked_rows, config

@@ -96,7 +96,8 @@ def test_revisions_the_record_notices_and_pruning(cli, tmp_path, mock_service, m
     assert events == [
         "level_change",
         "run_withdrawn",
-        "level_change",
+        "level_change",  # The run in Indonesian, which is the latest now, has the alarm too.
+        "run_withdrawn",
         "level_change",
         "stale_data",
         "run_failed",

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from denguecast import make_forecast, open_run
+from denguecast import Settings, make_forecast, open_run, read_inputs
 from tests.simulated import weekly_frame, write
 
 FINAL = weekly_frame(70, 2000)
@@ -38,6 +38,24 @@ def office(tmp_path_factory, prefect_api):
 def test_a_run_learns_delays_from_the_runs_before_it(office):
     newest = office[1][68].table("believed").iloc[-1]
     assert newest.doubt == "arriving" and newest.cases_believed == pytest.approx(FINAL.cases[67], rel=0.05)
+
+
+def test_runs_and_a_folder_of_exports_give_one_forecast(office, tmp_path):
+    for weeks in office[1]:
+        write(tmp_path / f"{weeks}.csv", as_known(weeks))
+    found = make_forecast(read_inputs(tmp_path), Settings(reporting={"min_snapshots": 2})).tables["forecast"]
+    assert found.value.tolist() == office[1][68].table("forecast").value.tolist()
+
+
+def test_check_believes_what_the_run_believed(office, cli):
+    folder = office[1][68].folder.parents[3]
+    write(folder / "data/raw/cases/cases.csv", as_known(68))
+    assert "about 70% reported" in cli("check", "--workdir", folder, "--as-of", monday_after(68))[1]
+
+
+def test_a_replay_has_the_counts_that_the_run_of_that_day_had(office):
+    replay = office[0](67, FINAL)
+    assert replay.table("forecast").equals(office[1][67].table("forecast"))
 
 
 def test_a_forecast_is_not_scored_against_a_doubted_count(office):

@@ -6,7 +6,7 @@ import pytest
 
 from denguecast import InputError, Settings, make_forecast, read_inputs, run_backtest
 from denguecast.forecast.groups import form_groups
-from denguecast.forecast.preparing import believed_groups
+from denguecast.pipeline import Pipeline
 from tests.simulated import districts, said, weekly_frame
 
 QUICK = {"paths": 200}
@@ -203,8 +203,8 @@ def test_noise_in_the_others_does_not_turn_a_silent_part_into_a_merged_one(seed)
     cases = pd.concat([frames[0][:70], *frames[1:]]).assign(kota="X")[
         ["location", "kota", "week_start", "cases"]
     ]
-    (total,) = believed_groups(read_inputs(cases), Settings()).totals
-    assert total.place.cases[-20:].mean() == pytest.approx(45, rel=0.25)
+    (total,) = Pipeline(read_inputs(cases), Settings()).groups.totals
+    assert total.place.settled[-20:].mean() == pytest.approx(45, rel=0.25)
 
 
 def test_a_total_whose_parts_are_all_renamed_is_forecast_from_its_own_series():

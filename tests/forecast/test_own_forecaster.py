@@ -66,3 +66,17 @@ def test_a_built_in_one_can_be_tuned_under_another_name():
 def test_one_that_would_give_wrong_tables_is_refused(forecasters, expected):
     with pytest.raises(InputError, match=expected):
         run_backtest(weekly_frame(70), START, forecasters=forecasters)
+
+
+def test_ones_own_forecaster_is_given_believed_counts_under_the_released_names():
+    class Looking(Constant):
+        def fit(self, place, horizon, settings):
+            seen.append(place)
+            return super().fit(place, horizon, settings)
+
+    table, seen = weekly_frame(70), []
+    table.loc[60, "cases"] = 9000
+    make_forecast(table, forecaster=Looking())
+    place = seen[0]
+    assert place.cases[60] < 500 and place.reported_cases[60] == 9000
+    assert (place.week_starts == table.week_start).all() and place.last_week - place.first_week == 69

@@ -7,7 +7,7 @@ import pytest
 from denguecast import Settings, make_forecast
 from denguecast.forecast.paths import QUANTILE_LEVELS
 from denguecast.text.language import Language
-from denguecast.view.season import verdict
+from denguecast.view.seasons import verdict
 from tests.forecast.test_own_forecaster import Constant
 from tests.simulated import monthly_frame, weekly_frame
 

@@ -136,3 +136,12 @@ def test_periods_are_read_by_a_process_that_has_never_written_one(tmp_path):
     frame.to_parquet(path := tmp_path / "a.parquet")
     code = "import sys, denguecast; print(denguecast.read_inputs(sys.argv[1]).weekly.month_start[2])"
     assert subprocess.check_output([sys.executable, "-c", code, path], text=True).startswith("2023-03-01")
+
+
+@pytest.mark.parametrize(("files", "rows"), [(1, 1_000_000), (3, 130_000)])
+def test_tiny_files_of_very_many_rows_are_refused_alone_or_together(tmp_path, files, rows):
+    for n in range(files):
+        table = pd.DataFrame({"date": "2024-01-07", "location": f"K{n}", "cases": [5] * rows})
+        table.to_parquet(tmp_path / f"{n}.parquet", compression="zstd")
+    with pytest.raises(InputError, match="over the limit"):
+        read_inputs(tmp_path)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from denguecast import InputError, Settings, load_settings, read_inputs
-from denguecast.time.periods import unnamed
+from denguecast.time.periods import inner_columns
 from tests.simulated import said
 
 EXPECTED = Path(__file__).parents[3] / "shared/data/awkward/layouts/expected.json"
@@ -26,16 +26,16 @@ def test_a_published_layout(shared, name):
     dataset = read_inputs(
         *inputs, settings=Settings(cases={"week_numbering": "cdc"} if "cdc_setting" in name else {})
     )
-    table = unnamed(dataset.weekly)
-    assert (dataset.period.name, table.week_start.nunique()) == (right["period"], right["n_periods"])
-    assert f"{table.week_start.min():%F}" == right["first_period_start"]
+    table = inner_columns(dataset.weekly)
+    assert (dataset.period.name, table.period_start.nunique()) == (right["period"], right["n_periods"])
+    assert f"{table.period_start.min():%F}" == right["first_period_start"]
     if right["kind"] == "cases":
         totals = right["total_cases"]
         totals = totals if isinstance(totals, dict) else {right["locations"][0]: totals}
         assert table.groupby("location").cases.sum().to_dict() == totals and table.cases.notna().all()
     else:
         assert table.location.nunique() == (4 if "grid" in name else 1)
-    table["rain_mm_per_day"] = table.rainfall_mm / table.week_start.dt.days_in_month
+    table["rain_mm_per_day"] = table.rainfall_mm / table.period_start.dt.days_in_month
     for key in ("mean_of_weekly_values", "mean_of_monthly_values", "climate_means"):
         for variable, mean in right.get(key, {}).items():
             assert table[variable].mean() == pytest.approx(mean, abs=0.011), variable

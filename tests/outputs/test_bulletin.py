@@ -16,6 +16,7 @@ from denguecast.ingest.gazetteer import known_areas
 from denguecast.ingest.outlines import read_outlines
 from denguecast.outputs.brief.layout import brief_files
 from denguecast.text.language import Language
+from denguecast.time.periods import inner_columns
 from denguecast.view.incidence import dbdklim_class
 from denguecast.view.map import outline_map, tile_map
 from denguecast.view.overview import overview
@@ -151,7 +152,7 @@ def test_the_accuracy_sentence_is_about_the_total_and_the_what_if_is_folded_behi
 
 def test_briefs_fit_a_page_a_phone_and_a_message_however_much_the_office_writes(run):
     long = Settings(report={"office": "x" * 300, "actions": {"normal": ["Lakukan 😀 " * 30] * 25}})
-    view = overview(run.table("status"), run.manifest, long, Language())
+    view = overview(inner_columns(run.table("status")), run.manifest, long, Language())
     for files in (
         {name: (run.folder / name).read_bytes() for name in run.manifest["files"]},
         brief_files(view, Language()),
@@ -241,7 +242,7 @@ def test_a_total_that_rose_and_a_location_that_fell_silent_are_changes(run):
     status = run.table("status").assign(level="watch", previous_level="watch")
     status.loc[status.is_total, "level"] = "alarm"
     status.loc[status.location == "koja", "has_recent_report"] = False
-    said = overview(status, run.manifest, Settings(), Language()).sentences[-1]
+    said = overview(inner_columns(status), run.manifest, Settings(), Language()).sentences[-1]
     assert "reports have stopped from Koja" in said and "rose in Total" in said
 
 
@@ -249,6 +250,6 @@ def test_chances_that_read_alike_are_ranked_by_cases_and_actions_end_as_sentence
     status = run.table("status").query("~is_total")[:3]
     status = status.assign(level="alarm", exceedance_probability=[1, 0.995, 0.98], total_4_weeks=[5, 50, 500])
     settings = Settings(report={"actions": {"alarm": ["Open a post", " ", "Call!"]}})
-    view = overview(status, run.manifest, settings, Language())
+    view = overview(inner_columns(status), run.manifest, settings, Language())
     assert [row.location for row in view.rows] == list(status.location.iloc[[1, 0, 2]])
     assert view.most_urgent.endswith("Open a post. Call!")

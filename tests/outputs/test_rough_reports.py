@@ -16,7 +16,7 @@ def test_doubted_weeks_and_silent_locations_are_shown(cli, tmp_path):
     cases["cases"] = np.random.default_rng(0).poisson(200, 220)
     cases.loc[[70, 109], "cases"] = 20
     status, output, _ = cli("run", "--cases", write(tmp_path / "c.csv", cases[:-30]), "--workdir", tmp_path)
-    assert status == 0 and "D1: NO RECENT REPORT" in output
+    assert status == 0 and "D1: ? No recent report" in output
     run = open_run(tmp_path / "data/processed/latest")
     page = (run.folder / "report.html").read_text()
     assert "The week of 9 Feb 2020 is doubted" in page and "(probably incomplete): 2019-05-12" in page

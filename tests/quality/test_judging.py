@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from denguecast.quality.definition_changes import lasting_steps
 from denguecast.quality.holidays import is_lebaran, is_year_end
-from denguecast.quality.judging import judge
+from denguecast.quality.judging import RULES_BY_PERIOD, judge
 
 USUAL = np.random.default_rng(0).poisson(200, 60).astype(float)
 NAN = np.nan
@@ -18,7 +18,7 @@ NAN = np.nan
 def judged(tail, holidays=(), before=USUAL):
     counts = np.append(before, tail)
     is_holiday = np.isin(np.arange(len(counts)) - len(before), holidays)
-    belief = judge(counts, is_holiday)[1]
+    belief = judge(counts, is_holiday)
     return belief.doubts[len(before) :].tolist(), belief.cases[len(before) :].tolist()
 
 
@@ -79,7 +79,7 @@ def test_zeros_are_believed_after_half_a_year():
 def test_clean_counts_are_seldom_doubted(level):
     rng = np.random.default_rng(0)
     counts = rng.poisson(level * np.exp(np.sin(np.arange(2000) / 8)) * rng.gamma(50, 0.02, 2000))
-    assert judge(counts.astype(float), np.zeros(2000, bool))[1].is_doubted_at_first.mean() < 0.03
+    assert judge(counts.astype(float), np.zeros(2000, bool)).is_doubted_at_first.mean() < 0.03
 
 
 @given(
@@ -89,14 +89,21 @@ def test_clean_counts_are_seldom_doubted(level):
 def test_later_weeks_change_nothing_that_a_forecast_may_use(tail, data):
     counts = np.append(USUAL, tail)
     weeks, is_holiday = data.draw(st.integers(61, len(counts))), np.arange(len(counts)) % 9 < 2
-    (then, early), (now, late) = judge(counts[:weeks], is_holiday[:weeks]), judge(counts, is_holiday)
+    early, late = judge(counts[:weeks], is_holiday[:weeks]), judge(counts, is_holiday)
     for name in ("likely", "at_first", "is_doubted_at_first", "holds_level", "waiting"):
         np.testing.assert_array_equal(vars(early)[name], vars(late)[name][:weeks])
     settled = weeks - early.waiting[-1]
-    np.testing.assert_array_equal(then[:settled], now[:settled])
-    assert not (now < 0).any()
+    np.testing.assert_array_equal(early.settled[:settled], late.settled[:settled])
+    assert not (late.cases < 0).any()
 
 
 def test_a_step_is_found_and_an_outbreak_is_not_one():
     assert lasting_steps(USUAL * np.repeat([1, 2.5], 30)) == [(30, pytest.approx(2.5, rel=0.15))]
     assert lasting_steps(USUAL * np.exp(0.3 * np.maximum(np.arange(60) - 50, 0))) == []
+
+
+@pytest.mark.parametrize(("years_ago", "doubt"), [(4, ""), (6, "leap")])
+def test_a_months_leap_is_measured_against_five_years_not_twenty(years_ago, doubt):
+    counts = np.r_[40 + np.arange(119) % 5, 3000.0]
+    counts[-12 * years_ago - 3 : -12 * years_ago + 4] = [150, 500, 1500, 2900, 1500, 500, 150]
+    assert judge(counts, np.zeros(120, bool), RULES_BY_PERIOD["month"]).doubts[-1] == doubt

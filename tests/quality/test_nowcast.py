@@ -1,5 +1,8 @@
 """Late reports, on simulated delays."""
 
+from dataclasses import replace
+from datetime import timedelta
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -26,6 +29,17 @@ def as_known(weeks):
     return FINAL[:weeks].assign(location="all", cases=ARRIVED[np.arange(weeks), ages].astype(float))
 
 
+def believed_after(tables, settings=None):
+    """The newest table's one place, with the others as earlier runs had them."""
+    dataset = read_inputs(tables[-1])
+    record = replace(dataset.record, statements=dataset.record.statements[:0])
+    for table in tables:
+        record = record.restated(
+            cases_of(table), day := table.week_start.max().date() + timedelta(days=8), "run"
+        )
+    return believed(dataset.places, settings or Settings(), record, day)[0][0]
+
+
 def next_weeks(place):
     origin = len(place.cases) - 1
     return (
@@ -46,8 +60,7 @@ def test_delays_are_learned_from_a_few_snapshots():
 )
 def test_a_late_report_no_longer_reads_as_a_decline(earlier_runs, settings):
     late, final = read_inputs(as_known(270)).places, read_inputs(FINAL).places
-    snapshots = [cases_of(as_known(weeks)) for weeks in range(270 - earlier_runs, 270)]
-    (completed,), _ = believed(late, settings, snapshots)
+    completed = believed_after([as_known(weeks) for weeks in range(270 - earlier_runs, 271)], settings)
     naive, corrected, informed = next_weeks(late[0]), next_weeks(completed), next_weeks(final[0])
     assert np.median(naive) < 0.6 * np.median(informed)
     assert np.median(corrected) == pytest.approx(np.median(informed), rel=0.2)
@@ -56,16 +69,14 @@ def test_a_late_report_no_longer_reads_as_a_decline(earlier_runs, settings):
 
 
 def test_reports_that_were_never_revised_are_left_alone():
-    snapshots = [cases_of(FINAL[:weeks].assign(location="all")) for weeks in range(262, 270)]
-    (place,), _ = believed(read_inputs(FINAL).places, Settings(), snapshots)
-    assert place.newest_week_variance == 0 and place.cases.tolist() == FINAL.cases.tolist()
+    place = believed_after([FINAL[:weeks].assign(location="all") for weeks in range(262, 271)])
+    assert place.newest_variance == 0 and place.settled.tolist() == FINAL.cases.tolist()
 
 
 def test_an_unsent_report_is_not_completed_into_a_collapse():
     known = as_known(270)
     known.loc[269, "cases"] = 0
-    snapshots = [cases_of(as_known(n)) for n in range(262, 270)]
-    (place,), _ = believed(read_inputs(known).places, Settings(), snapshots)
+    place = believed_after([*map(as_known, range(262, 270)), known])
     assert np.median(next_weeks(place)) > FINAL.cases[268] / 2
 
 
@@ -80,6 +91,5 @@ def test_the_old_weeks_of_a_location_that_is_behind_are_not_raised():
 
 
 def test_snapshots_improve_on_judging_alone():
-    late, snapshots = read_inputs(as_known(270)).places, [cases_of(as_known(n)) for n in range(262, 270)]
-    alone, learned = (believed(late, Settings(), each)[0][0].believed.cases[-3:] for each in ([], snapshots))
+    alone, learned = (believed_after([*map(as_known, range(n, 271))]).believed.cases[-3:] for n in (270, 262))
     assert np.abs(learned - FINAL.cases[-3:]).sum() < np.abs(alone - FINAL.cases[-3:]).sum() / 3

@@ -1,8 +1,9 @@
 import json
 import logging
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from email.utils import formatdate
-from time import time
+from time import sleep, time
 
 import httpx
 import pytest
@@ -139,3 +140,23 @@ def test_a_bad_address_is_not_echoed(tmp_path):
     with pytest.raises(InputError, match="must start with http") as refusal:
         load_settings(write(tmp_path / "a.toml", '[webhook]\nurl = "htps://x/secret-token"'))
     assert "secret-token" not in str(refusal.value)
+
+
+def test_an_alarm_that_timed_out_may_have_arrived_so_its_withdrawal_is_sent(courier, mock_service, tmp_path):
+    mock_service.reply = lambda _: sleep(0.3)
+    hasty = replace(courier, webhook=courier.webhook.model_copy(update={"timeout_seconds": 0.05}))
+    tell_of_run(run := run_in(tmp_path), hasty)
+    tell_of_withdrawal(run, courier)
+    assert events(mock_service) == [("level_change", "alarm"), ("run_withdrawn", "alarm")]
+
+
+@pytest.mark.parametrize("is_damaged", [False, True])
+def test_an_alarm_that_was_given_up_or_lost_is_sent_by_the_next_run(
+    courier, mock_service, tmp_path, is_damaged
+):
+    mock_service.statuses = [503]
+    tell_of_run(run_in(tmp_path), courier)
+    write(tmp_path / "data/notified.json", "{") if is_damaged else courier.discard()
+    assert ["is damaged" in line for line in courier.waiting()] == [True] * is_damaged
+    tell_of_run(run_in(tmp_path), courier)
+    assert events(mock_service) == [("level_change", "alarm")] * 2

@@ -21,7 +21,7 @@ from denguecast import (
 from denguecast.exchange.hubverse.model_output import exported_forecasts, model_output
 from denguecast.store import models, tables
 from denguecast.store.disk import replace_files
-from denguecast.store.history import read_history
+from denguecast.store.history import recall
 from denguecast.store.workdir import Workdir
 from tests.simulated import weekly_frame, write
 
@@ -74,7 +74,7 @@ def test_a_work_folder_of_format_version_1_opens_whole():
     model = load_model(folder.models / run.folder.name / run.manifest["models"]["Simulated"])
     np.testing.assert_allclose(model.predict(dataset.places[0]), stored["biting_rate"].biting_rate_svr)
     assert run_scenario(run, alpha=0.5).averted[0] > 0
-    assert len(read_history(folder, dataset.weekly, date(2019, 3, 4)).issuers) == 1
+    assert len(recall(folder, dataset.weekly, dataset.record, date(2019, 3, 4)).runs) == 1
 
 
 def test_a_model_of_format_version_2_predicts_as_its_version_1_does():

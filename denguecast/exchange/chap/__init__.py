@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +11,12 @@ import pandas as pd
 import yaml
 from pydantic import Field, ValidationError
 
-from denguecast.dataset import Dataset, Floats, Place
+from denguecast.dataset import Dataset, Floats
 from denguecast.errors import InputError
 from denguecast.exchange.chap.fallback import fallback_paths
 from denguecast.exchange.chap.tables import read_future, read_history
-from denguecast.forecast.doubted_origins import fit_alone
 from denguecast.forecast.forecasters import check_period, get_forecaster
-from denguecast.quality.believing import believed
-from denguecast.quality.sensors import without_stuck_sensors
+from denguecast.pipeline import Pipeline
 from denguecast.settings import ForecasterName, Section, Settings, validated
 from denguecast.store.disk import replace_files
 from denguecast.store.versions import FORMAT_VERSION, require_readable
@@ -65,7 +64,7 @@ def predict(model: Path, historic_data: Path, future_data: Path, out_file: Path)
     """Write sample paths for the rows of `future_data`. Its weather is not used: it is not known in time."""
     content = _stored(model)
     settings, count = validated(content["settings"], str(model)), content.get("samples", Options().samples)
-    dataset = without_stuck_sensors(read_history(historic_data, settings), settings)
+    dataset = read_history(historic_data, settings)
     check_period([get_forecaster(settings.forecast.forecaster)], dataset.period)
     future = read_future(future_data, dataset.period)
     horizons = _horizons(dataset, future, future_data)
@@ -93,7 +92,7 @@ def _horizons(dataset: Dataset, future: pd.DataFrame, where: Path) -> dict[str, 
     places, found = {place.name: place for place in dataset.places}, {}
     for name, rows in future[future.location.isin(places)].groupby("location"):
         place, period = places[name], dataset.period
-        horizons = found[name] = place.calendar.number(rows.start) - place.last_week
+        horizons = found[name] = place.calendar.number(rows.start) - place.last_step
         if horizons.min() < 1 and np.isfinite(place.cases).any():
             raise InputError(
                 f"{where}: {name} has {period.name}s that are not after its history. Remove them."
@@ -111,33 +110,30 @@ def _forecasts(
 ) -> dict[str, tuple[Floats | None, str]]:
     """For each location in `horizons`: its paths and what they rest on, or None and the reason."""
     found: dict[str, tuple[Floats | None, str]] = dict.fromkeys(horizons, (None, "No counts."))
-    counted, period = [place for place in dataset.places if np.isfinite(place.cases).any()], dataset.period
-    for place in believed(counted, settings)[0] if counted else []:
-        if (ahead := horizons.get(place.name)) is None:
-            continue
-        if np.isfinite(place.reported_cases).sum() < _LEAST_COUNTS:
-            found[place.name] = None, f"Too few counts to forecast from: under {_LEAST_COUNTS}."
-        elif ahead.min() > period.longest_horizon:
-            found[place.name] = (
-                None,
-                f"The counts stopped on {place.last_day}, too long ago to forecast from.",
-            )
+    counted, longest = (
+        [p for p in dataset.places if np.isfinite(p.cases).any()],
+        dataset.period.longest_horizon,
+    )
+    if not (asked := {place.name: place for place in counted if place.name in horizons}):
+        return found
+    found |= dict.fromkeys(asked, (None, f"Too few counts to forecast from: under {_LEAST_COUNTS}."))
+    reach = min(max(dataset.period.forecast_horizon, *(horizons[name].max() for name in asked)), longest)
+    pipeline = Pipeline(replace(dataset, places=counted), settings)
+    for member, model in pipeline.models(
+        [name for name in asked if np.isfinite(asked[name].cases).sum() >= _LEAST_COUNTS], reach
+    ):
+        name, origin = member.place.name, len(member.place.cases) - 1
+        # A location a little behind its group is forecast from the group's newest period.
+        place, ahead = asked[name], horizons[name] - (member.place.last_step - asked[name].last_step)
+        if ahead.min() > longest:
+            found[name] = None, f"The counts stopped on {place.last_day}, too long ago to forecast from."
         else:
             basis = f"The samples rest on a forecast from its own history, up to {place.last_day}."
-            if ahead.max() > period.longest_horizon:
-                basis += f" From {period.longest_horizon} {period.name}s after that, they repeat."
-            found[place.name] = _paths(place, ahead, count, settings), basis
+            basis += " It shares the course of its group." * bool(member.pool)
+            if ahead.max() > longest:
+                basis += f" From {longest} {dataset.period.name}s after that, they repeat."
+            found[name] = model.predict(origin, count).cases[:, np.clip(ahead, 1, reach) - 1], basis
     return found
-
-
-def _paths(place: Place, horizons: np.ndarray, count: int, settings: Settings) -> Floats:
-    origin, period = len(place.cases) - 1, place.period
-    reach = min(max(horizons.max(), period.forecast_horizon), period.longest_horizon)
-    fitted = fit_alone(
-        place, get_forecaster(settings.forecast.forecaster), np.array([origin]), reach, settings
-    )
-    # Where a location's newest counts are long missing, periods out of reach repeat the last one.
-    return fitted.predict(origin, count).cases[:, np.minimum(horizons, reach) - 1]
 
 
 def _stored(model: Path) -> dict[str, Any]:

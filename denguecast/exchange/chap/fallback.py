@@ -44,5 +44,5 @@ def _counts_to_draw(name: str, population: float, places: Sequence[Place]) -> tu
 
 def _recent(place: Place) -> pd.Series:
     """Its newest counts, by the month of the year."""
-    counts = pd.Series(place.cases, MONTHLY.number(place.week_starts) % 12).dropna()
+    counts = pd.Series(place.cases, MONTHLY.number(place.period_starts) % 12).dropna()
     return counts.tail(round(_YEARS * place.period.per_year))

@@ -13,7 +13,7 @@ from denguecast.ingest.cells.dates import DateError, week_label
 from denguecast.ingest.cells.headings import role_of
 from denguecast.ingest.cells.months import month_label
 from denguecast.ingest.inputs import with_weather
-from denguecast.ingest.series.series_table import weekly_table
+from denguecast.ingest.series.series_table import series_table
 from denguecast.settings import Settings
 from denguecast.text.notes import Note
 from denguecast.text.sentences import text
@@ -43,8 +43,17 @@ def read_history(path: Path, settings: Settings) -> Dataset:
     # The count of a period that has not ended is only a part.
     rows.loc[calendar.end(rows.number) > np.datetime64(settings.schedule.today()), "count"] = np.nan
     places = [_place(name, own, calendar) for name, own in rows.groupby("location")]
-    places = _with_weather(places, rows.sort_index(), settings, path)
-    return Dataset(places, weekly_table(places, settings), notes)
+    try:
+        places = _with_weather(places, rows.sort_index(), settings)
+    except InputError:  # One location's weather must not cost the others theirs.
+        for number, place in enumerate(places):
+            try:
+                (own,) = _with_weather([place], rows[rows.location == place.name].sort_index(), settings)
+                places[number] = replace(own, stations=())
+            except InputError:
+                unused = text("Its weather is not used. Give rainfall in mm and temperature in Celsius.")
+                notes.append(Note("warning", unused, place.name))
+    return Dataset(places, series_table(places, settings), notes)
 
 
 def read_future(path: Path, period: Period) -> pd.DataFrame:
@@ -111,7 +120,7 @@ def _place(name: str, rows: pd.DataFrame, calendar: Calendar) -> Place:
     )
 
 
-def _with_weather(places: list[Place], rows: pd.DataFrame, settings: Settings, where: Path) -> list[Place]:
+def _with_weather(places: list[Place], rows: pd.DataFrame, settings: Settings) -> list[Place]:
     """The general reader knows units and codes for no data. It respells names, so it gets stand-ins."""
     columns = [
         name
@@ -122,12 +131,8 @@ def _with_weather(places: list[Place], rows: pd.DataFrame, settings: Settings, w
         return places
     stand_ins = {place.name: f"place{number}" for number, place in enumerate(places)}
     weather = rows[["time_period", *columns]].assign(location=rows.location.map(stand_ins))
-    try:
-        found = with_weather(
-            [replace(p, name=stand_ins[p.name], parent=None) for p in places], weather, settings
-        )
-    except InputError as error:
-        # The rest of the message advises settings, which CHAP cannot pass on.
-        fault = str(error).splitlines()[0].replace("DataFrame", str(where))
-        raise InputError(f"{fault} Give CHAP rainfall in mm and temperature in Celsius.") from None
-    return [replace(place, climate=each.climate) for place, each in zip(places, found, strict=True)]
+    found = with_weather([replace(p, name=stand_ins[p.name], parent=None) for p in places], weather, settings)
+    return [
+        replace(place, climate=each.climate, stations=each.stations)
+        for place, each in zip(places, found, strict=True)
+    ]

@@ -85,3 +85,17 @@ def check_period(forecasters: Sequence[Forecaster], period: Period) -> None:
                     names=", ".join(suited_to(period)),
                 )
             )
+
+
+def checked_horizon(asked: int | None, period: Period) -> int:
+    """With none asked for, the usual one."""
+    if asked is None:
+        return period.forecast_horizon
+    if isinstance(asked, bool) or asked not in range(1, period.longest_horizon + 1):
+        sentence = text(
+            "A horizon of {asked!r} is out of range. Give a whole number of weeks from 1 to {most}.",
+            asked=asked,
+            most=period.longest_horizon,
+        )
+        raise InputError(sentence.of(period))
+    return int(asked)

@@ -29,10 +29,10 @@ class _Walks:
     seed: int
 
     def predict(self, origin: int, paths: int) -> Paths:
-        cases = self.place.reported_cases[: origin + 1]
+        cases = self.place.cases[: origin + 1]
         changes = np.diff(cases)
         changes = changes[np.isfinite(changes)] if np.isfinite(changes).any() else np.zeros(1)
-        rng = generator(self.seed, self.place.name, self.place.first_week + origin)
+        rng = generator(self.seed, self.place.name, self.place.first_step + origin)
         walks = rng.choice(np.append(changes, -changes), (self.horizon, paths)).cumsum(axis=0).T
         walks[paths - paths // 2 :] = -walks[: paths // 2]
         counts = np.maximum(cases[np.isfinite(cases)][-1] + walks, 0)

@@ -57,12 +57,12 @@ class Local(PointForecaster):
         return np.hstack(bands)[:, :horizon]
 
     def _band(self, place: Place, inputs: Features, horizon: int, settings: Settings) -> Floats:
-        level, logs = log_level(place.cases), to_log(place.cases)
+        level, logs = log_level(place.settled), to_log(place.settled)
         observed = outcomes(logs, horizon)
         predicted = level[:, None] + self._prior_growth(logs, level, np.arange(1, horizon + 1))
         targets = _bridged_rows(observed.copy()) - predicted
         is_usable = np.isfinite(logs) & np.isfinite(targets).all(axis=1)
-        for refit in range(-place.first_week % self.refit_weeks, len(level), self.refit_weeks):
+        for refit in range(-place.first_step % self.refit_weeks, len(level), self.refit_weeks):
             training = np.flatnonzero(is_usable[: max(refit - horizon + 1, 0)])[4:]
             training = training[-settings.forecast.max_training_weeks :]
             if len(training) >= self.least_training_weeks:

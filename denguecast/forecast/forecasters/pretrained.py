@@ -38,7 +38,7 @@ class Pretrained:
 
     def fan(self, place: Place, horizon: int, first: int = 0) -> Fan:
         """The network's own quantiles, from origin `first` on. Earlier weather tells it the seasons."""
-        cases = np.append(np.full(place.lead_in, np.nan), place.cases)
+        cases = np.append(np.full(place.lead_in, np.nan), place.settled)
         climate = place.climate if self.uses_climate else np.full(place.climate.shape, np.nan)
         rows = np.arange(place.lead_in + first, len(cases))
         inputs, level = network_inputs(

@@ -25,14 +25,14 @@ class Seasonal:
 
     def fit(self, place: Place, horizon: int, settings: Settings) -> Sampler:
         means, per_year = (
-            window_mean(to_log(place.cases), place.period.span(self.weeks)),
+            window_mean(to_log(place.settled), place.period.span(self.weeks)),
             round(place.period.per_year),
         )
         usual = in_earlier_years(means, self.years, per_year, ahead=per_year)
         # A window that would not have ended at the origin is taken from the year before.
         ends = (np.arange(horizon) + place.period.span(self.weeks) // 2) % per_year + 1
         predicted = usual[np.arange(len(means))[:, None] + ends]
-        predicted = np.where(np.isnan(predicted), log_level(place.cases)[:, None], predicted)
+        predicted = np.where(np.isnan(predicted), log_level(place.settled)[:, None], predicted)
         return Sampler(
             place, self.errors.fan(place, predicted), self.shape, settings.forecast.seed, is_epidemic=False
         )

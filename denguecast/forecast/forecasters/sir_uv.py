@@ -54,6 +54,6 @@ class Blend:
         )
         odds = self.local_odds * np.clip(network / local, 0.5, 2) ** self.error_power
         odds /= (weeks * np.arange(1, odds.shape[1] + 1)) ** self.horizon_power
-        history = weeks * np.cumsum(np.isfinite(place.cases))
+        history = weeks * np.cumsum(np.isfinite(place.settled))
         maturity = np.interp(history, [self.local_from_weeks, self.local_full_weeks], [0, 1])
         return maturity[:, None] * odds / (1 + odds)

@@ -24,14 +24,14 @@ class StudySvr(PointForecaster):
 
     def predict_logs(self, place: Place, horizon: int, settings: Settings) -> Floats:
         """The smoothing is two-sided, so it is redone from the weeks up to each refit."""
-        level = log_level(place.cases)
+        level = log_level(place.settled)
         predicted = np.tile(level[:, None], horizon)
         # The weather is smoothed over all that could be asked for, so that the horizon changes no week.
         unknown = np.full((place.period.longest_horizon, place.climate.shape[1]), np.nan)
         model: ClimateModel | None = None
         for origin in range(MIN_WEEKS - 1, len(level)):
-            past = place.head(origin + 1)
-            if model is None or (place.first_week + origin) % self.refit_weeks == 0:
+            past = place.as_settled().head(origin + 1)
+            if model is None or (place.first_step + origin) % self.refit_weeks == 0:
                 model = _trained(past, settings)
             if model is None:
                 continue

@@ -84,6 +84,7 @@ def delimited_rows(file: DataFile, content: str) -> list[list[str]]:
         delimiter = max(_DELIMITERS, key=lambda candidate: _evenness(content[:100_000], candidate))
     rows: list[list[str]] = []
     file.budget.spend(file.name, _parsed_into(rows, file.name, content, delimiter))
+    file.budget.spend(file.name, [limits.filled(sum(map(any, rows)))])
     return rows
 
 

@@ -53,14 +53,14 @@ def data_files(path: str | Path | pd.DataFrame, findings: Findings) -> Iterator[
     if not path.exists():
         findings.problem(text("{path}: there is no such file or folder. Correct the path.", path=path))
         return
-    in_folder = path.is_dir()
+    in_folder, budget = path.is_dir(), None
     below = [file.relative_to(path) for file in sorted(path.rglob("*")) if not file.is_dir()]
     for file in [path / each for each in _data(below, {".zip"}, findings)] if in_folder else [path]:
         name = file.relative_to(path).as_posix() if in_folder else file.name
         try:
             status = file.stat()
             limits.check_bytes(name, status.st_size)
-            budget, may_be_prose = limits.Budget(status.st_size), in_folder and file.suffix == ".txt"
+            budget, may_be_prose = limits.Budget(status.st_size, budget), in_folder and file.suffix == ".txt"
             found = DataFile(name, file.read_bytes(), status.st_mtime, budget, may_be_prose)
             yield from _unzipped(found, in_folder, findings)
         except OSError as error:

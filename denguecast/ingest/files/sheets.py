@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from denguecast.errors import InputError
+from denguecast.ingest import limits
 from denguecast.ingest.files.delimited import decoded, delimited_rows
 from denguecast.ingest.files.folders import ZIP, DataFile
 from denguecast.ingest.files.refusals import KINDS_BY_START, LockedError, OtherKindError, explained
@@ -82,6 +83,7 @@ def _workbook(file: DataFile, settings: FileSettings, findings: Findings) -> lis
 
 def _parquet(file: DataFile) -> Sheet:
     file.budget.spend(file.name, parquet.sizes(file.content))
+    file.budget.spend(file.name, [limits.filled(pq.read_metadata(io.BytesIO(file.content)).num_rows)])
     table = pq.ParquetFile(io.BytesIO(file.content)).read()
     columns = list(map(_cells, table.schema, table.columns))
     rows = [

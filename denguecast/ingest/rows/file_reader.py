@@ -35,7 +35,7 @@ _NOT_TEXT = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 
 
 @dataclass
-class Records:
+class InputRows:
     """With `has_climate_files`, a fault in the weather of a cases file only passes that weather over."""
 
     settings: Settings
@@ -109,7 +109,7 @@ class Records:
 class FileReader:
     """One file's records."""
 
-    def __init__(self, file: DataFile, role: str, records: Records) -> None:
+    def __init__(self, file: DataFile, role: str, records: InputRows) -> None:
         self.file, self.role, self.findings = file, role, records.findings
         self.has_climate_files = records.has_climate_files
         self.for_cases: CaseSettings = records.settings.cases.for_file(file.name)

@@ -1,7 +1,6 @@
-"""From case records to each location's consecutive weeks."""
+"""From rows of cases to statements about each location's weeks or months."""
 
 from collections import Counter
-from dataclasses import dataclass
 from datetime import date
 from itertools import chain
 from typing import get_args
@@ -9,21 +8,17 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from denguecast.dataset import Floats
 from denguecast.ingest import limits
 from denguecast.ingest.findings import Findings, question
 from denguecast.ingest.rows.steps import A_MONTH, note_weekday_change, on_one_weekday
+from denguecast.ingest.series.disagreements import in_order
+from denguecast.record.statements import PLAIN
 from denguecast.settings import CaseSettings, Weekday
 from denguecast.text.sentences import some, text
 from denguecast.time.calendars import MONTHLY, Calendar, as_days, best_calendar
 from denguecast.time.periods import MONTH, WEEK, Period
 
-
-@dataclass(frozen=True)
-class CaseWeeks:
-    calendar: Calendar
-    first_week: int
-    cases: Floats
+_STATED = ["value", "known_from", "rank", "file", "basis"]
 
 
 def default_calendar(settings: CaseSettings) -> Calendar:
@@ -101,7 +96,9 @@ def complete_line_lists(records: pd.DataFrame, settings: CaseSettings, findings:
     if lists.empty:
         return records
     if settings.overlapping_line_lists == "add":
-        lists = lists.assign(file=lists.file.iloc[0], rank=lists["rank"].max())
+        lists = lists.assign(
+            file=lists.file.iloc[0], rank=lists["rank"].max(), known_from=lists.known_from.max()
+        )
     first = dict.fromkeys(lists.columns.difference(["file", "location", "date", "value"]), "first")
     lists = lists.groupby(["file", "location", "date"], as_index=False).agg(
         first | {"value": "sum", "patients": "sum"}
@@ -114,7 +111,9 @@ def complete_line_lists(records: pd.DataFrame, settings: CaseSettings, findings:
         own = lists[lists.file == file]
         parts.append(_zeros(own, span["min"], span["max"], own))
         is_continued = following is not None and 0 < (following - span["max"]).days <= 7
-        unlisted = lists.assign(rank=-1, days=own.days.iloc[0])
+        unlisted = lists.assign(
+            rank=-1, known_from=records.known_from.min(), basis=PLAIN, days=own.days.iloc[0]
+        )
         parts.append(_zeros(unlisted, span["min"], following if is_continued else span["max"], lists))
     return pd.concat(parts, ignore_index=True)
 
@@ -161,10 +160,10 @@ def _refuse_doubtful_overlap(lists: pd.DataFrame, findings: Findings) -> None:
                 findings.ask(question(sentence, "overlapping_line_lists", "cases", None, choices))
 
 
-def case_weeks(
+def case_periods(
     name: str, records: pd.DataFrame, period: Period, settings: CaseSettings, findings: Findings
-) -> CaseWeeks | None:
-    """Sum days into weeks or months, and lay those on one calendar. None if that cannot be done."""
+) -> tuple[Calendar, pd.DataFrame] | None:
+    """One calendar, and every statement about its periods, by their numbers. None if there can be none."""
     weekly, daily = records[records.days == 7], records[records.days == 1]
     starts = as_days(weekly.date)
     if ((moved := on_one_weekday(starts)) != starts).any():
@@ -172,11 +171,7 @@ def case_weeks(
         weekly = weekly.assign(date=moved)
     calendar = best_calendar(weekly.date) if len(weekly) else default_calendar(settings)
     if period == MONTH:
-        daily = (
-            pd.concat([_as_days(weekly), daily])
-            .sort_values("rank", kind="stable")
-            .drop_duplicates("date", keep="last")
-        )
+        daily = in_order(pd.concat([_as_days(weekly), daily]))
         weekly, calendar = records[records.days >= A_MONTH], MONTHLY
     for stray in weekly[~calendar.fits(weekly.date)].itertuples():
         findings.problem(
@@ -190,10 +185,10 @@ def case_weeks(
             name,
             f"{stray.where}, weekdays",
         )
-    weeks = weekly.set_axis(calendar.number(weekly.date))[["value", "rank"]]
+    counts = weekly.set_axis(calendar.number(weekly.date))[_STATED]
     if len(daily):
-        weeks = pd.concat([_summed(name, daily, calendar, settings, findings), weeks])
-    counts = weeks.sort_values("rank", kind="stable").value.groupby(level=0).last()
+        counts = in_order(pd.concat([_summed(name, daily, calendar, settings, findings), counts]))
+    steps = np.unique(counts.index)
     if counts.empty:
         sentence = text(
             "{where}: {name} has no {period} with all its days. Give every day a row.",
@@ -215,7 +210,7 @@ def case_weeks(
                 name,
             )
         return None
-    if period == MONTH and len(counts) > 3 and np.diff(counts.index).min() > 1:
+    if period == MONTH and len(steps) > 3 and np.diff(steps).min() > 1:
         findings.problem(
             text(
                 "{where}: {name} has no two months in a row, as in a table by quarter. Give a count for "
@@ -226,8 +221,7 @@ def case_weeks(
             name,
         )
         return None
-    first, last = int(counts.index[0]), int(counts.index[-1])
-    if last - first > period.per_year * limits.SPAN_YEARS:
+    if np.ptp(steps) > period.per_year * limits.SPAN_YEARS:
         findings.problem(
             text(
                 "{where}: the dates span more than the limit of {span_years} years. Look for a mistyped "
@@ -238,22 +232,25 @@ def case_weeks(
             name,
         )
         return None
-    return CaseWeeks(calendar, first, counts.reindex(range(first, last + 1)).to_numpy(dtype=float))
+    return calendar, counts
 
 
 def _summed(
     name: str, daily: pd.DataFrame, calendar: Calendar, settings: CaseSettings, findings: Findings
 ) -> pd.DataFrame:
-    weeks = daily.groupby(calendar.number(daily.date)).agg(
-        value=("value", "sum"), rank=("rank", "max"), days=("value", "size")
-    )
+    """A period is stated once all its days are, and again whenever one of them changes."""
+    days = daily
     if settings.absent_days_are_zero:
-        days = as_days(daily.date)
-        spanned = pd.Series(calendar.number(np.arange(days.min(), days.max() + 1))).value_counts()
-        weeks = weeks.reindex(spanned.index.sort_values(), fill_value=0).assign(days=spanned)
-    partial = weeks.index[weeks.days < calendar.days(weeks.index)]
+        spanned = daily.drop_duplicates("date").set_index("date").sort_index()[_STATED].asfreq("D")
+        absent = spanned.fillna({"value": 0.0}).bfill()[spanned.value.isna()]
+        days = in_order(pd.concat([daily, absent.reset_index()]))
+    days = days.set_axis(calendar.number(days.date))
+    before = days.groupby("date").value.shift()
+    sums = days[_STATED].assign(value=(days.value - before.fillna(0)).groupby(level=0).cumsum().round(6))
+    is_whole = before.isna().groupby(level=0).cumsum() >= calendar.days(days.index)
+    partial = days.index.unique().difference(days.index[is_whole])
     if calendar == MONTHLY:
-        weeks["value"] = weeks.value.round()
+        sums["value"] = sums.value.round()
     if len(partial):
         findings.note(
             "dropped",
@@ -264,7 +261,7 @@ def _summed(
             name,
         )
     if (
-        len(partial) > max(2, len(weeks) / 10)
+        len(partial) > max(2, days.index.nunique() / 10)
         and ((daily.value > 0) & (daily.value % 1 == 0)).all()  # Fractions are weeks, spread over their days.
         and not settings.absent_days_are_zero
     ):
@@ -272,4 +269,4 @@ def _summed(
             "No day has 0 cases. If such days are left out, set `cases.absent_days_are_zero = true`."
         )
         findings.note("warning", doubt, name)
-    return weeks.drop(partial)[["value", "rank"]]
+    return sums[is_whole]

@@ -1,4 +1,4 @@
-"""One value for each date, when rows repeat or a newer file revises an older one."""
+"""When each file was known, and what is said where files or rows disagree."""
 
 from datetime import date
 from pathlib import PurePosixPath
@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 
 from denguecast.ingest.findings import Findings, question
+from denguecast.record.statements import EXPORT, PLAIN, standing
 from denguecast.text.sentences import counted, text
 from denguecast.text.terms import term
 
 # Files copied together get times that differ by moments, in no meaningful order.
 _SAME_MOMENT_SECONDS = 2
 _NOTICEABLY_LATER_SECONDS = 120
-_MANY_WEEKS = 12
+_MANY_PERIODS = 12
 
 
-def file_ranks(records: pd.DataFrame, rule: str, as_of: date | None) -> pd.Series:
-    """A rank for each record's file. The highest is the newest; equal ranks cannot be told apart.
+def dated(records: pd.DataFrame, rule: str, keys: list[str]) -> pd.DataFrame:
+    """With each file's `rank`, `known_from` and `basis`. The newest ranks highest; a tie has no newer.
 
     By default the newer file is the one whose data reach the later date, then the one saved later.
-    Under `as_of`, files that reach past that date were not known yet, so they rank last.
     """
     reached = (records.date + pd.to_timedelta(records.days - 1, unit="D")).where(records.value.notna())
     files = (
@@ -31,24 +31,34 @@ def file_ranks(records: pd.DataFrame, rule: str, as_of: date | None) -> pd.Serie
     times = files.modified.sort_values()
     files["saved"] = (times.diff() > _SAME_MOMENT_SECONDS).cumsum()
     files["name"] = np.arange(len(files))
-    files["reach"] = (
-        files.reach.rank(method="dense")
-        .fillna(0)
-        .where(~(files.reach > pd.Timestamp(as_of or date.max)), -files.reach.rank(method="dense"))
-    )
     order = {"latest_data": ["reach", "saved"], "modified": ["saved", "reach"], "name": ["name"]}
-    return records.file.map(files.groupby(order[rule]).ngroup())
+    files["reach"] = files.reach.fillna(records.date.min())
+    files["rank"] = files.groupby(order[rule]).ngroup()
+    files["known_from"] = files.sort_values("rank").reach.cummax()
+    records = records.join(files[["rank", "known_from"]], on="file")
+    stated = records.dropna(subset="value")[[*keys, "file", "known_from"]].drop_duplicates()
+    again = stated[stated.date == stated.groupby("file").date.transform("max")].merge(stated, on=keys)
+    exports = again[again.known_from_y > again.known_from_x][["file_x", "file_y"]].to_numpy().ravel()
+    return records.assign(basis=np.where(records.file.isin(exports), EXPORT, PLAIN))
 
 
-def settled(records: pd.DataFrame, keys: list[str], section: str, findings: Findings) -> pd.DataFrame:
-    """Keep the newest file's value for each key. A blank never erases a value."""
-    known = records.dropna(subset="value").sort_values("rank", kind="stable")
+def in_order(records: pd.DataFrame) -> pd.DataFrame:
+    """As they were stated. A blank never erases a value."""
+    return records.dropna(subset="value").sort_values(["known_from", "rank"], kind="stable")
+
+
+def settled(
+    records: pd.DataFrame, keys: list[str], day: date, section: str, findings: Findings
+) -> pd.DataFrame:
+    """The row that stood on the day for each key. What it replaced, or disagrees with, is named."""
+    known = in_order(records)
     is_repeated = known.duplicated(keys, keep=False)
     repeats = known[is_repeated]
     if repeats.empty:
         return known
-    winners = repeats.drop_duplicates(keys, keep="last")
+    winners = standing(repeats, keys, day)
     pairs = repeats.drop(winners.index).merge(winners, on=keys, suffixes=("", "_new"))
+    pairs = pairs[pairs.known_from <= pairs.known_from_new]
     differs = ~np.isclose(pairs.value, pairs.value_new, rtol=1e-9, atol=1e-9)
     if n := len(
         pairs[~differs & ~pairs.get("is_line_list", np.False_)].drop_duplicates(["where", "row", "date"])
@@ -89,7 +99,7 @@ def settled(records: pd.DataFrame, keys: list[str], section: str, findings: Find
         elif (
             pair.location == "all"
             and differs[pairs.file == pair.file].mean() > 0.5
-            and (pairs.file == pair.file).sum() >= _MANY_WEEKS
+            and (pairs.file == pair.file).sum() >= _MANY_PERIODS
         ):
             for file in (pair.file, pair.file_new):
                 name = (
@@ -125,7 +135,7 @@ def settled(records: pd.DataFrame, keys: list[str], section: str, findings: Find
             ),
         )
         shared = pairs[(pairs.file == old) & (pairs.file_new == new)]
-        if section == "cases" and len(shared) >= _MANY_WEEKS and len(changed) > 0.8 * len(shared):
+        if section == "cases" and len(shared) >= _MANY_PERIODS and len(changed) > 0.8 * len(shared):
             _doubt_wholesale_change(old, new, shared, findings)
         if first.modified > first.modified_new + _NOTICEABLY_LATER_SECONDS:
             findings.note(
@@ -144,7 +154,7 @@ def settled(records: pd.DataFrame, keys: list[str], section: str, findings: Find
 def _doubt_wholesale_change(old: str, new: str, shared: pd.DataFrame, findings: Findings) -> None:
     """Late reports change a few weeks. A file that changes nearly all may count something else."""
     totals = sorted([shared.value.sum(), shared.value_new.sum()])
-    if totals[1] > 3 * totals[0] and shared.date.nunique() >= _MANY_WEEKS:
+    if totals[1] > 3 * totals[0] and shared.date.nunique() >= _MANY_PERIODS:
         findings.problem(
             text(
                 "{new}: has {shared:g} cases on dates for which {old} has {shared_2:g}. If it counts "

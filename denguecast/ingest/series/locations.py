@@ -104,17 +104,17 @@ def without_hidden_totals(records: pd.DataFrame, findings: Findings) -> pd.DataF
     order = records.sort_values(["where", "row"]).location.unique()
     if len(order) < 3:
         return records
-    weeks = records.pivot_table(index=["date", "days"], columns="location", values="value", fill_value=0)[
+    periods = records.pivot_table(index=["date", "days"], columns="location", values="value", fill_value=0)[
         order
     ]
-    while (name := _a_total(weeks)) is not None:
+    while (name := _a_total(periods)) is not None:
         findings.note("dropped", text("This is the total of the other locations."), name)
-        weeks = weeks.drop(columns=name)
-    return records[records.location.isin(weeks.columns)]
+        periods = periods.drop(columns=name)
+    return records[records.location.isin(periods.columns)]
 
 
-def _a_total(weeks: pd.DataFrame) -> str | None:
-    counts, everyone = weeks.to_numpy(), np.arange(weeks.shape[1])
+def _a_total(periods: pd.DataFrame) -> str | None:
+    counts, everyone = periods.to_numpy(), np.arange(periods.shape[1])
     totals = counts.sum(axis=0)
     # Small counts can add up by chance.
     for column in np.flatnonzero(totals >= 50):
@@ -122,5 +122,5 @@ def _a_total(weeks: pd.DataFrame) -> str | None:
             parts = others[np.cumsum(totals[others]) <= totals[column]]
             is_sum = totals[parts].sum() == totals[column] and (totals[parts] > 0).sum() > 1
             if is_sum and len(counts) > 1 and np.array_equal(counts[:, parts].sum(axis=1), counts[:, column]):
-                return weeks.columns[column]
+                return periods.columns[column]
     return None

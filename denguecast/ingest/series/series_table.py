@@ -1,15 +1,20 @@
-"""The weekly table, and what it says about gaps."""
+"""Counts as places, places as one table, and what that says about gaps."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from denguecast.dataset import CLIMATE_VARIABLES, Place
+from denguecast.dataset import CLIMATE_VARIABLES, Dataset, Place
 from denguecast.numerics.gaps import short_gaps
 from denguecast.settings import Settings
 from denguecast.text.notes import Note, in_period
 from denguecast.text.sentences import counted, some, text
 from denguecast.text.terms import term
-from denguecast.time.periods import period_of, unnamed
+from denguecast.time.calendars import Calendar
+from denguecast.time.periods import inner_columns, period_of
 
 FILLED_FLAGS = {
     "cases": "is_cases_filled",
@@ -19,11 +24,41 @@ FILLED_FLAGS = {
 }
 
 
-def weekly_table(places: list[Place], settings: Settings) -> pd.DataFrame:
+def place_of(name: str, calendar: Calendar, counts: pd.Series, **about: Any) -> Place:
+    """From its first count to its last, with no climate yet."""
+    steps = calendar.number(counts.index.get_level_values("period_start"))
+    cases = np.full(np.ptp(steps) + 1, np.nan)
+    cases[steps - steps.min()] = counts
+    climate = np.full((len(cases), len(CLIMATE_VARIABLES)), np.nan)
+    return Place(name, calendar, int(steps.min()), cases, climate, **about)
+
+
+def recounted(dataset: Dataset, counts: pd.Series, settings: Settings) -> Dataset:
+    """With the counts of another day, by location and period. Each series ends at its newest."""
+    places, by_name = [], dict(list(counts.groupby("location")))
+    for place in (place for place in dataset.places if place.name in by_name):
+        cases = by_name[place.name].droplevel("location").reindex(place.period_starts).to_numpy()
+        if len(known := np.flatnonzero(np.isfinite(cases))):
+            places.append(replace(place, cases=cases).head(known[-1] + 1).tail(int(np.ptp(known)) + 1))
+    return with_places(dataset, places or dataset.places, settings)
+
+
+def with_places(
+    dataset: Dataset, places: list[Place], settings: Settings, notes: Sequence[Note] = ()
+) -> Dataset:
+    """The table and the notes on its gaps follow the places."""
+    if (table := series_table(places, settings)).equals(dataset.weekly):
+        return replace(dataset, places=places, notes=[*dataset.notes, *notes])
+    outdated = set(map(str, gap_notes(dataset.weekly)))
+    kept = [note for note in dataset.notes if str(note) not in outdated]
+    return replace(dataset, places=places, weekly=table, notes=[*kept, *notes, *gap_notes(table)])
+
+
+def series_table(places: list[Place], settings: Settings) -> pd.DataFrame:
     """Values as observed. A flag marks each missing value that the method fills with a line."""
     parts = []
     for place in places:
-        columns = {"location": place.name, "week_start": place.week_starts, "cases": place.cases}
+        columns = {"location": place.name, "period_start": place.period_starts, "cases": place.cases}
         flags = {
             FILLED_FLAGS["cases"]: short_gaps(
                 place.cases, round(settings.cases.max_gap_weeks / place.period.weeks)
@@ -40,15 +75,15 @@ def weekly_table(places: list[Place], settings: Settings) -> pd.DataFrame:
             gaps = short_gaps(values, round(settings.climate.max_gap_weeks / place.period.weeks))
             flags[FILLED_FLAGS[variable]] = gaps[place.lead_in :]
         parts.append(pd.DataFrame(columns | flags | sources))
-    return places[0].period.named(pd.concat(parts, ignore_index=True))
+    return places[0].period.user_columns(pd.concat(parts, ignore_index=True))
 
 
 def gap_notes(weekly: pd.DataFrame) -> list[Note]:
     notes = []
-    for name, weeks in unnamed(weekly).groupby("location", sort=False):
-        starts = weeks.week_start.to_numpy().astype("datetime64[D]")
+    for name, steps in inner_columns(weekly).groupby("location", sort=False):
+        starts = steps.period_start.to_numpy().astype("datetime64[D]")
         for column, flag in FILLED_FLAGS.items():
-            missing, filled = weeks[column].isna().to_numpy(), weeks[flag].to_numpy()
+            missing, filled = steps[column].isna().to_numpy(), steps[flag].to_numpy()
             if missing.all():
                 continue
             if filled.any():
@@ -68,13 +103,13 @@ def gap_notes(weekly: pd.DataFrame) -> list[Note]:
                     last=starts[left][-1],
                 )
                 notes.append(Note("warning", sentence, name))
-        before = weeks.cases.shift().rolling(8, min_periods=4).max()
-        for week in weeks[weeks.cases > 10 * before + 20].tail(3).itertuples():
+        before = steps.cases.shift().rolling(8, min_periods=4).max()
+        for step in steps[steps.cases > 10 * before + 20].tail(3).itertuples():
             sentence = text(
                 "{count:.0f} cases in the week of {day} is over ten times any of the weeks before. Check "
                 "that it is no typing error.",
-                count=week.cases,
-                day=week.week_start.date(),
+                count=step.cases,
+                day=step.period_start.date(),
             )
             notes.append(Note("warning", sentence, name))
     return in_period(notes, period_of(weekly))

@@ -1,6 +1,7 @@
 """From climate records to each location's weekly climate."""
 
 from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -50,10 +51,12 @@ def _without_dead_readings(values: pd.DataFrame, findings: Findings) -> pd.DataF
     return values[~is_dead]
 
 
-def daily_values(records: pd.DataFrame, settings: ClimateSettings, findings: Findings) -> pd.DataFrame:
+def daily_values(
+    records: pd.DataFrame, day: date, settings: ClimateSettings, findings: Findings
+) -> pd.DataFrame:
     """Settle repeats, then apply BMKG's habit of leaving rain blank on a dry day."""
     keys = ["station", "date", "days"]
-    values = _without_dead_readings(settled(records, [*keys, "variable"], "climate", findings), findings)
+    values = _without_dead_readings(settled(records, [*keys, "variable"], day, "climate", findings), findings)
     if not settings.blank_rain_is_dry:
         return values
     is_rain = values.variable == "rainfall_mm"
@@ -84,7 +87,7 @@ class Stations:
     values: pd.DataFrame
     settings: ClimateSettings
     findings: Findings
-    _weeks: dict[tuple[tuple[str, ...], Calendar], pd.DataFrame] = field(default_factory=dict)
+    _periods: dict[tuple[tuple[str, ...], Calendar], pd.DataFrame] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._records = dict(list(self.values.groupby("station")))
@@ -148,13 +151,13 @@ class Stations:
         stated = self._positions.reindex(stations).dropna()
         return (float(stated.latitude.mean()), float(stated.longitude.mean())) if len(stated) else None
 
-    def weeks(self, stations: tuple[str, ...], calendar: Calendar) -> pd.DataFrame:
-        """The stations' mean, by week number, with a column for each variable."""
-        if (stations, calendar) not in self._weeks:
+    def periods(self, stations: tuple[str, ...], calendar: Calendar) -> pd.DataFrame:
+        """The stations' mean, by the period's number, with a column for each variable."""
+        if (stations, calendar) not in self._periods:
             each = [self._station_weeks(self._records[station], calendar) for station in stations]
             mean = pd.concat(each).groupby(level=0).mean() if each else pd.DataFrame()
-            self._weeks[stations, calendar] = mean.reindex(columns=CLIMATE_VARIABLES).round(6)
-        return self._weeks[stations, calendar]
+            self._periods[stations, calendar] = mean.reindex(columns=CLIMATE_VARIABLES).round(6)
+        return self._periods[stations, calendar]
 
     def _station_weeks(self, records: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
         if calendar.period == MONTH:

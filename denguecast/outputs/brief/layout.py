@@ -13,10 +13,11 @@ from denguecast.outputs.brief.typesetting import MARGIN, Sheet
 from denguecast.settings import Settings
 from denguecast.store.disk import safe_name
 from denguecast.text.language import Language
-from denguecast.view.overview import Overview, Row, overview
+from denguecast.view.overview import Overview, overview
+from denguecast.view.standing import Standing, ranged
 
 MOST_CHARACTERS = 3999
-_A4, _PHONE_PIXELS, _ROWS, _GREY = (8.27, 11.69), 1080, 8, "#505b65"
+_A4, _PHONE_PIXELS, _GREY = (8.27, 11.69), 1080, "#505b65"
 
 
 def brief_files(view: Overview, t: Language, name: str = "brief") -> dict[str, bytes]:
@@ -56,9 +57,7 @@ def parent_briefs(
                 .cases.sum()
             )
             low, middle, high = quantiles(paths.to_numpy(float), np.array([0.05, 0.5, 0.95]))
-            whole = SimpleNamespace(
-                total_4_weeks_low=low, total_4_weeks=middle, total_4_weeks_high=high, trend=None
-            )
+            whole = SimpleNamespace(near_total_low=low, near_total=middle, near_total_high=high, trend=None)
         files |= brief_files(
             overview(status, manifest, settings, t, outlines, (parent, whole)),
             t,
@@ -67,12 +66,12 @@ def parent_briefs(
     return files
 
 
-def _cases(row: Row) -> str:
-    return row.cases + "*" * row.is_above + "?" * row.is_doubted
+def _cases(row: Standing, t: Language) -> str:
+    return t.number(row.cases) + "*" * row.is_above + "?" * row.is_doubted
 
 
 def _key(view: Overview, t: Language) -> str:
-    rows = view.rows[:_ROWS]
+    rows = view.listed
     marks = [t("* above its threshold now.")] * any(row.is_above for row in rows) + [
         t("? a doubted count.")
     ] * any(row.is_doubted for row in rows)
@@ -105,9 +104,14 @@ def _set(view: Overview, t: Language, width: float) -> Sheet:
     sheet.y += 4
     shares = [0.33, 0.23, 0.15, 0.29]
     sheet.row([t("Location"), t("Level"), t("Cases"), t("Next {n} weeks", n=t.period.totals[0])], shares, 8.5)
-    for row in view.rows[:_ROWS]:
+    for row in view.listed:
         sheet.row(
-            [f"{row.rank}. {row.name}", f"{row.level_name} {row.change}", _cases(row), row.ahead],
+            [
+                f"{row.rank}. " * bool(row.rank) + row.name,
+                f"{row.level_name} {row.change}",
+                _cases(row, t),
+                ranged(row.near_total, t),
+            ],
             shares,
             9,
             level=row.level,
@@ -135,22 +139,10 @@ def brief_text(view: Overview, t: Language) -> str:
         )
         for step in view.steps
     ]
-    rows = [
-        t(
-            "{rank}. {name}: {level}. Cases: {cases}; next {n} weeks: {ahead}",
-            rank=row.rank,
-            name=row.name,
-            level=f"{row.level_name} {row.change}".strip(),
-            cases=row.cases,
-            n=t.period.totals[0],
-            ahead=row.ahead,
-        )
-        for row in view.rows[:_ROWS]
-    ]
     parts = [
         "\n".join(filter(None, head)),
         " ".join(view.sentences),
-        "\n".join(rows),
+        "\n".join(row.line(t) for row in view.listed),
         t("What to do").upper(),
         *steps,
     ]

@@ -3,11 +3,9 @@
 import base64
 import io
 import warnings
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import matplotlib.dates as mdates
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -23,8 +21,6 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE = (
     "#CC79A7",
 )
 INK, GREY, PALE = "#1c2630", "#7b858e", "#e4e8ec"
-
-Tables = Mapping[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)

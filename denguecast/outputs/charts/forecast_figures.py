@@ -4,17 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from denguecast.outputs.charts.figure_style import (
-    BLUE,
-    GREEN,
-    INK,
-    PALE,
-    RED,
-    Picture,
-    Tables,
-    panels,
-    picture,
-)
+from denguecast.outputs.charts.figure_style import BLUE, GREEN, INK, PALE, RED, Picture, panels, picture
+from denguecast.results import Tables
 from denguecast.text.language import Language
 from denguecast.text.sentences import text
 from denguecast.time.periods import WEEK
@@ -23,7 +14,7 @@ BITING_RATE = text("B (bites a week)").of(WEEK)
 
 
 def draw_channel(panel: Axes, weeks: pd.DataFrame, t: Language) -> None:
-    ends = t.period.end(weeks.week_start)
+    ends = t.period.end(weeks.period_start)
     panel.fill_between(ends, 0, weeks.threshold, color=PALE, linewidth=0)
     panel.plot(ends, weeks.threshold, "--", color=RED, linewidth=1.3, label=t("Alert threshold"))
     panel.plot(ends, weeks.cases, ".-", color=INK, linewidth=1, markersize=4, label=t("Reported"))

@@ -14,12 +14,12 @@ from denguecast.outputs.charts.figure_style import (
     RED,
     SKY,
     Picture,
-    Tables,
     legend,
     panels,
     picture,
 )
 from denguecast.outputs.charts.forecast_figures import BITING_RATE
+from denguecast.results import Tables
 from denguecast.text.language import Language
 from denguecast.text.sentences import text
 from denguecast.time.periods import WEEK
@@ -50,8 +50,8 @@ def _data(tables: Tables, t: Language) -> Picture:
     labels = {column: label for column, label in _labels(t).items() if weekly[column].notna().any()}
     figure, axes = panels(len(labels), 0.8 + 1.15 * len(labels), is_fitted=False)
     for panel, (column, label), colour in zip(axes, labels.items(), (INK, BLUE, ORANGE, GREEN), strict=False):
-        panel.plot(weekly.week_start, weekly[column], color=colour, linewidth=0.9)
-        gaps = weekly.week_start[weekly[column].isna()]
+        panel.plot(weekly.period_start, weekly[column], color=colour, linewidth=0.9)
+        gaps = weekly.period_start[weekly[column].isna()]
         panel.plot(gaps, np.full(len(gaps), 0.06), "x", color=RED, transform=panel.get_xaxis_transform())
         panel.set_ylabel(label)
     figure.align_ylabels()
@@ -61,16 +61,16 @@ def _data(tables: Tables, t: Language) -> Picture:
 def _inversion(tables: Tables, t: Language) -> Picture:
     weekly, rates = tables["weekly"], tables["biting_rate"]
     figure, (cases, biting, reproduction) = panels(3, 5.2, is_fitted=False)
-    cases.plot(weekly.week_start, weekly.cases, ".", color=GREY, markersize=3, label=t("Reported"))
-    cases.plot(rates.week_start, rates.cases_smoothed, color=BLUE, label=t("Smoothed"))
+    cases.plot(weekly.period_start, weekly.cases, ".", color=GREY, markersize=3, label=t("Reported"))
+    cases.plot(rates.period_start, rates.cases_smoothed, color=BLUE, label=t("Smoothed"))
     cases.set_ylabel(t("Cases a week"))
-    biting.plot(rates.week_start, rates.biting_rate, color=BLUE, label=t("Reduced system"))
-    biting.plot(rates.week_start, rates.biting_rate_full, "--", color=ORANGE, label=t("Five compartments"))
+    biting.plot(rates.period_start, rates.biting_rate, color=BLUE, label=t("Reduced system"))
+    biting.plot(rates.period_start, rates.biting_rate_full, "--", color=ORANGE, label=t("Five compartments"))
     flagged = rates[rates.is_floored | rates.is_clipped | rates.is_long_gap]
     if len(flagged):
-        biting.plot(flagged.week_start, flagged.biting_rate, "x", color=RED, label=t("Not informative"))
+        biting.plot(flagged.period_start, flagged.biting_rate, "x", color=RED, label=t("Not informative"))
     biting.set_ylabel(t.say(BITING_RATE))
-    reproduction.plot(rates.week_start, rates.r_effective, color=GREEN)
+    reproduction.plot(rates.period_start, rates.r_effective, color=GREEN)
     reproduction.axhline(1, color=INK, linewidth=0.8)
     reproduction.set_ylabel("R_eff")
     legend(cases)
@@ -85,9 +85,9 @@ def _inversion(tables: Tables, t: Language) -> Picture:
 def _held_out(panel: Axes, tables: Tables, column: str, t: Language) -> None:
     if "held_out" in tables:
         weeks = tables["held_out"]
-        panel.axvspan(weeks.week_start.min(), weeks.week_start.max(), color=PALE, alpha=0.6, linewidth=0)
+        panel.axvspan(weeks.period_start.min(), weeks.period_start.max(), color=PALE, alpha=0.6, linewidth=0)
         panel.plot(
-            weeks.week_start,
+            weeks.period_start,
             weeks[column] * (t.period.weeks if column == "I" else 1),
             color=RED,
             label=t("SVR, held out"),
@@ -97,9 +97,9 @@ def _held_out(panel: Axes, tables: Tables, column: str, t: Language) -> None:
 def _svr(tables: Tables, t: Language) -> Picture:
     rates = tables["biting_rate"]
     figure, (panel,) = panels(is_fitted=False)
-    panel.plot(rates.week_start, rates.biting_rate, color=SKY, linewidth=3, label=t("Inverted B"))
+    panel.plot(rates.period_start, rates.biting_rate, color=SKY, linewidth=3, label=t("Inverted B"))
     panel.plot(
-        rates.week_start,
+        rates.period_start,
         rates.biting_rate_svr,
         "--",
         color=INK,
@@ -121,10 +121,12 @@ def _fits(tables: Tables, t: Language) -> Picture:
     styles = {"inverted": (":", BLUE, t("Inverted B")), "svr": ("--", INK, t("SVR, in-sample"))}
     names = {"reduced": t("Reduced system"), "full": t("Five compartments")}
     for panel, (system, name) in zip(axes, names.items(), strict=True):
-        panel.plot(rates.week_start, rates.cases_smoothed, color=SKY, linewidth=3, label=t("Smoothed"))
+        panel.plot(rates.period_start, rates.cases_smoothed, color=SKY, linewidth=3, label=t("Smoothed"))
         for driver, run in simulation[simulation.system == system].groupby("driver"):
             line, colour, label = styles[driver]
-            panel.plot(run.week_start, run.I * t.period.weeks, line, color=colour, linewidth=1.1, label=label)
+            panel.plot(
+                run.period_start, run.I * t.period.weeks, line, color=colour, linewidth=1.1, label=label
+            )
         panel.set_ylabel(f"{name}\n{t('Cases a week')}")
     _held_out(axes[0], tables, "I", t)
     axes[0].set_ylim(0, min(axes[0].get_ylim()[1], 2 * rates.cases_smoothed.max()))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from denguecast.outputs.charts.figure_style import Tables
+from denguecast.results import Tables
 from denguecast.text.language import Language
 
 _SHOWN_WEEKS, _LEAST_SHOWN, _SMALL_SHOWN = 40, 30, 12
@@ -46,7 +46,7 @@ def by_level(forecast: pd.DataFrame) -> pd.DataFrame:
 
 
 def _by_end(table: pd.DataFrame, t: Language) -> pd.DataFrame:
-    return table.set_index(pd.DatetimeIndex(t.period.end(table.week_start)))
+    return table.set_index(pd.DatetimeIndex(t.period.end(table.period_start)))
 
 
 def _paths(**paths: str) -> Markup:

@@ -15,7 +15,6 @@ from denguecast.outputs.charts.figure_style import (
     PURPLE,
     RED,
     Picture,
-    Tables,
     legend,
     literal,
     panels,
@@ -23,7 +22,8 @@ from denguecast.outputs.charts.figure_style import (
 )
 from denguecast.outputs.charts.forecast_figures import draw_channel, draw_fan
 from denguecast.outputs.charts.svg import by_level
-from denguecast.outputs.page.rendering import by_location, render
+from denguecast.outputs.page.rendering import render
+from denguecast.results import Tables, by_location
 from denguecast.settings import Settings
 from denguecast.store.disk import safe_name
 from denguecast.text.language import Language
@@ -37,19 +37,19 @@ Summary = tuple[str, list[str], list[list[str]]]
 
 def summaries(tables: Tables, period: Period, settings: Settings) -> list[Summary]:
     """Titles, headings and rows. Totals of other locations are left out of the means."""
-    t, lead = Language.of(settings, period), period.span(settings.alerts.lead_weeks)
+    t, lead = settings.language(period), period.span(settings.alerts.lead_weeks)
     means = pooled(_parts(tables, "scores")).groupby("forecaster", sort=False).mean()
     alerts = _parts(tables, "alert_scores").query(f"horizon <= {lead}")
-    above, below = alerts.weeks_above, alerts.weeks - alerts.weeks_above
+    above, below = alerts.steps_above, alerts.weeks - alerts.steps_above
     counted = alerts.assign(
         hits=alerts.sensitivity * above, false=alerts.false_alarm_rate * below, below=below
     )
     outbreaks = _parts(tables, "outbreaks")
     alert_rows = []
     for name, own in counted.groupby("forecaster", sort=False):
-        leads = outbreaks[outbreaks.forecaster == name].warning_weeks
+        leads = outbreaks[outbreaks.forecaster == name].warning_steps
         rates = [
-            own.hits.sum() / (own.weeks_above.sum() or math.nan),
+            own.hits.sum() / (own.steps_above.sum() or math.nan),
             own.false.sum() / (own.below.sum() or math.nan),
         ]
         warned = t("{k} of {n}", k=(leads > 0).sum(), n=len(leads))
@@ -99,7 +99,7 @@ def _parts(tables: Tables, name: str) -> pd.DataFrame:
 
 def backtest_files(tables: Tables, notes: list[str], period: Period, settings: Settings) -> dict[str, bytes]:
     """The page, and each of its plots as a file."""
-    t = Language.of(settings, period)
+    t = settings.language(period)
     pictures = {"skill": _skill(pooled(_parts(tables, "scores")), t)}
     largest = tables["channel"].groupby("location").cases.sum().nlargest(_MOST_LOCATIONS).index
     for name, own in by_location(
@@ -111,7 +111,9 @@ def backtest_files(tables: Tables, notes: list[str], period: Period, settings: S
         )
         outbreaks = own.get("outbreaks", tables["outbreaks"].head(0))
         outbreaks = outbreaks[outbreaks.forecaster == settings.forecast.forecaster]
-        for start in outbreaks.sort_values("peak_cases").tail(_MOST_OUTBREAKS).first_week_start.sort_values():
+        for start in (
+            outbreaks.sort_values("peak_cases").tail(_MOST_OUTBREAKS).first_period_start.sort_values()
+        ):
             span = start - pd.Timedelta(weeks=18), start + pd.Timedelta(weeks=26)
             pictures[f"{safe_name(name)}-{start:%Y-%m-%d}"] = _as_seen(
                 name, own, span, max(period.span(6), 3), settings, t
@@ -150,7 +152,7 @@ def _as_seen(
 ) -> Picture:
     figure, (cases, levels) = panels(2, 4.2, heights=[3, 1])
     channel, alerts = tables["channel"], tables["alerts"]
-    draw_channel(cases, channel[channel.week_start.between(span[0], span[1] + pd.Timedelta(weeks=8))], t)
+    draw_channel(cases, channel[channel.period_start.between(span[0], span[1] + pd.Timedelta(weeks=8))], t)
     alerts = alerts[
         alerts.reference_date.between(*span) & (alerts.horizon <= t.period.span(settings.alerts.lead_weeks))
     ]

@@ -1,89 +1,66 @@
-"""The bulletin: one HTML file that needs no network."""
+"""The bulletin as one HTML file that needs no network."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from denguecast.alerts.levels import ranked
-from denguecast.dataset import Dataset
-from denguecast.outputs.charts.figure_style import Tables
+from markupsafe import Markup
+
+from denguecast.outputs.charts.figure_style import Picture
 from denguecast.outputs.charts.forecast_figures import transmission_chart
 from denguecast.outputs.charts.method_figures import method_pictures
-from denguecast.outputs.page.rendering import by_location, render
-from denguecast.results import Results
-from denguecast.settings import Settings
-from denguecast.store.tables import rows_of
+from denguecast.outputs.charts.svg import by_level, fan_chart, small_line
+from denguecast.outputs.page.rendering import render
+from denguecast.results import Tables
 from denguecast.text.language import Language
-from denguecast.text.notes import Note, merged
-from denguecast.time.periods import Period
-from denguecast.view.chapter import outlook
-from denguecast.view.fit_scores import protocol_meanings, score_headings, score_rows
-from denguecast.view.incidence import monthly_incidence
-from denguecast.view.levels import klb_heading, klb_signs
-from denguecast.view.method_words import how_forecast, how_threshold
-from denguecast.view.overview import Overview, Row
-from denguecast.view.season import season_words
-
-_FOR_EVERY_CHAPTER = (
-    "status",
-    "alerts",
-    "forecast",
-    "channel",
-    "skill",
-    "scenarios",
-    "believed",
-    "season",
-    "past_seasons",
-    "month_totals",
-    "issued_scores",
-    "metrics",
-)
-_FOR_THE_METHOD = ("weekly", "biting_rate", "simulation", "held_out", "importance", "forecast_transmission")
+from denguecast.view.bulletin import Bulletin
+from denguecast.view.fit_scores import protocol_meanings, score_headings
+from denguecast.view.overview import Overview
+from denguecast.view.standing import Standing, ranged
 
 
 @dataclass(frozen=True)
-class Chapter:
-    """What one location's part of the bulletin is made from."""
+class Charts:
+    """One location's. Only those whose tables have the fit get `pictures`."""
 
-    name: str
-    tables: Tables
-    warnings: list[Note]
-    period: Period
+    fan: Markup
+    small_line: Markup
+    pictures: list[Picture]
 
 
-def chapters(results: Results, period: Period, settings: Settings) -> list[Chapter]:
-    """Totals first, then the most urgent. Only the first few get the method's figures, which are large."""
-    tables, status = results.tables, ranked(results.tables["status"])
-    illustrated = status.location[~status.is_total].head(settings.report.method_figures)
-    chosen = {name: tables[name] for name in _FOR_EVERY_CHAPTER if name in tables}
-    chosen |= {name: rows_of(results, name, illustrated) for name in _FOR_THE_METHOD}
-    split, warnings = (
-        by_location(chosen),
-        [note for note in results.notes if note.kind in ("warning", "stale")],
+def charts_of(tables: Tables, t: Language) -> Charts:
+    quantiles, pictures = by_level(tables["forecast"]), []
+    if "biting_rate" in tables:
+        pictures = [transmission_chart(tables, t)] if "forecast_transmission" in tables else []
+        pictures += method_pictures(tables, t)
+    return Charts(fan_chart(tables, quantiles, t), small_line(tables, quantiles, t), pictures)
+
+
+def bulletin_page(
+    bulletin: Bulletin, charts: Mapping[str, Charts], manifest: Mapping[str, Any], t: Language
+) -> bytes:
+    view = bulletin.overview
+    return render(
+        "bulletin.html",
+        t,
+        bulletin=bulletin,
+        view=view,
+        chapters=bulletin.chapters,
+        charts=charts,
+        run=manifest,
+        ranged=ranged,
+        several=len(charts) > 1,
+        by_key={row.location: row for row in view.rows},
+        groups=_by_parent(view, t),
+        has_incidence=any(row.incidence is not None for row in view.rows),
+        score_headings=score_headings(t),
+        meanings=protocol_meanings(t.in_weeks),
     )
-    return [
-        Chapter(name, split[name], [note for note in warnings if note.location == name], period)
-        for name in [*status.location[status.is_total], *status.location[~status.is_total]]
-    ]
 
 
-def written(chapter: Chapter, settings: Settings) -> dict[str, Any]:
-    """The chapter's words and pictures."""
-    t, tables = Language.of(settings, chapter.period), chapter.tables
-    pictures = [transmission_chart(tables, t)] if "forecast_transmission" in tables else []
-    return outlook(tables, settings, t) | {
-        "location": chapter.name,
-        "warnings": [t.say(note.text) for note in chapter.warnings],
-        "season": season_words(tables, t),
-        "incidence": monthly_incidence(tables, t),
-        "scores": score_rows(tables["metrics"], t) if "metrics" in tables else [],
-        "pictures": pictures + method_pictures(tables, t) if "biting_rate" in tables else [],
-    }
-
-
-def _groups(view: Overview, t: Language) -> list[tuple[str, list[Row]]]:
-    """By parent area, in the order of each one's most urgent location. A parent's total leads it."""
-    parents: dict[str, list[Row]] = {}
+def _by_parent(view: Overview, t: Language) -> list[tuple[str, list[Standing]]]:
+    """In the order of each parent's most urgent location. A parent's total leads it."""
+    parents: dict[str, list[Standing]] = {}
     for row in view.rows:
         parents.setdefault(row.parent, []).append(row)
     totals = {row.location: row for row in view.totals}
@@ -94,81 +71,3 @@ def _groups(view: Overview, t: Language) -> list[tuple[str, list[Row]]]:
         for parent, rows in parents.items()
     ]
     return [("", list(totals.values()))] * bool(totals) + groups
-
-
-def _incidence(view: Overview, chapters: dict[str, Any], t: Language) -> list[list[str]]:
-    """A header and rows, for the locations that are forecast from the same month as the first."""
-    rows = [
-        (row.name, found)
-        for row in view.totals + view.rows
-        if row.level != "silent" and (found := chapters[row.location]["incidence"])
-    ]
-    months = [month for month, _ in rows[0][1]] if rows else []
-    return [[t("Location"), *months]] * bool(rows) + [
-        [name, *(dict(found).get(month, "–") for month in months)] for name, found in rows
-    ]
-
-
-def _revisions(tables: Tables, names: dict[str, str], t: Language) -> list[list[str]]:
-    """The largest changes."""
-    if "revisions" not in tables:
-        return []
-    rows = tables["revisions"]
-    largest = (rows.cases_now.fillna(0) - rows.cases_before.fillna(0)).abs().nlargest(15).index
-    return [
-        [
-            names.get(row.location, row.location),
-            t.start(row.week_start),
-            t.number(row.cases_before),
-            t.number(row.cases_now),
-        ]
-        for row in rows.loc[sorted(largest)].itertuples()
-    ]
-
-
-def bulletin(
-    view: Overview,
-    locations: Sequence[dict[str, Any]],
-    results: Results,
-    dataset: Dataset,
-    manifest: dict[str, Any],
-    settings: Settings,
-) -> bytes:
-    t, by_key = Language.of(settings, dataset.period), {each["location"]: each for each in locations}
-    names = {row.location: row.name for row in view.rows}
-    return render(
-        "bulletin.html",
-        t,
-        view=view,
-        run=manifest,
-        several=len(locations) > 1,
-        chapters=by_key,
-        by_key={row.location: row for row in view.rows},
-        groups=_groups(view, t),
-        has_incidence=any(row.incidence != "–" for row in view.rows),
-        incidence=_incidence(view, by_key, t),
-        klb=list(klb_signs(settings.klb, t).values()),
-        klb_heading=klb_heading(t),
-        skipped=dataset.skipped,
-        how_threshold=how_threshold(settings.alerts, t),
-        trend_meaning=t.counted(
-            "The trend so far compares the last week with the one before.",
-            "The trend so far compares the last {n} weeks with the {n} before.",
-            t.period.span(3),
-        )
-        + " "
-        + t.counted(
-            "The trend ahead is rising or falling if two forecast paths in three change by a tenth within "
-            "a week.",
-            "The trend ahead is rising or falling if two forecast paths in three change by a tenth within "
-            "{n} weeks.",
-            t.period.span(4),
-        ),
-        how_forecast=how_forecast(settings.forecast.forecaster, manifest["has_groups"], t),
-        revisions=_revisions(results.tables, names, t),
-        notes=merged(
-            replace(note, location=names.get(note.location or "", note.location)) for note in results.notes
-        ),
-        score_headings=score_headings(t),
-        meanings=protocol_meanings(t.in_weeks),
-    )

@@ -1,28 +1,55 @@
 """The season ahead beside earlier ones, and the coming calendar months, in words."""
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from denguecast.numerics.log_counts import to_log
-from denguecast.outputs.charts.figure_style import Tables
+from denguecast.results import Tables
 from denguecast.text.language import Language
+from denguecast.view.standing import Range, ranged
 
 _SHOWN_SEASONS, _LEAST_SEASONS, _COMPARED_SEASONS = 4, 3, 10
 # A range at least this share of the one that earlier seasons give, around their usual size, is no news.
 _AS_WIDE, _SCORE_90 = 0.7, 1.645
 
 
-def _ranged(rows: pd.DataFrame, column: str, t: Language) -> str:
-    low, middle, high = map(t.number, rows.set_index("quantile")[column][[0.05, 0.5, 0.95]])
-    return middle if low == high else f"{middle} ({low}–{high})"
+@dataclass(frozen=True)
+class Season:
+    name: str
+    season: str
+    so_far: float
+    cases: Range
+    peak: Range
+
+
+@dataclass(frozen=True)
+class SeasonWords:
+    rows: list[list[str]]
+    sentences: list[str]
+    months: list[tuple[str, str]]
+
+
+def seasons_of(name: str, table: pd.DataFrame) -> list[Season]:
+    return [
+        Season(name, season, own.cases_so_far.iloc[0], _range(own, "total_cases"), _range(own, "peak_cases"))
+        for season, own in table.groupby("season", sort=False)
+    ]
+
+
+def _range(rows: pd.DataFrame, column: str) -> Range:
+    return Range(*(rows[column][rows["quantile"] == level].item() for level in (0.5, 0.05, 0.95)))
+
+
+def _ranged(figure: Range, t: Language) -> str:
+    return t.number(figure.middle) if t.number(figure.low) == t.number(figure.high) else ranged(figure, t)
 
 
 def _timing(rows: pd.DataFrame, t: Language) -> str:
     passed = rows.peak_chance.cumsum().to_numpy()
     low, middle, high = (
-        t.month(rows.week_start.iloc[(passed >= level).argmax()]) for level in (0.05, 0.5, 0.95)
+        t.month(rows.period_start.iloc[(passed >= level).argmax()]) for level in (0.05, 0.5, 0.95)
     )
     return middle if low == high else f"{middle} ({low} – {high})"
 
@@ -48,33 +75,39 @@ def verdict(name: str, sizes: pd.DataFrame, earlier: pd.Series, t: Language) -> 
     return t("{season} will likely be of about the usual size.", season=name)
 
 
-def season_words(tables: Tables, t: Language) -> dict[str, Any]:
+def season_words(seasons: list[Season], tables: Tables, t: Language) -> SeasonWords:
     past = tables.get("past_seasons", pd.DataFrame({"total_cases": []}))
     rows = [
         [each.season, t.number(each.total_cases), t.number(each.peak_cases), t.month(each.peak_start)]
         for each in past.tail(_SHOWN_SEASONS).itertuples()
     ]
     verdicts = []
-    for name, own in tables["season"].groupby("season", sort=False):
-        sizes, timing = own.dropna(subset="quantile"), own.dropna(subset="peak_chance")
-        label = t("{season}, forecast", season=name)
-        rows.append(
-            [label, _ranged(sizes, "total_cases", t), _ranged(sizes, "peak_cases", t), _timing(timing, t)]
+    for each in seasons:
+        own, label = (
+            tables["season"][tables["season"].season == each.season],
+            t("{season}, forecast", season=each.season),
         )
-        verdicts.append(verdict(name, sizes, past.total_cases, t))
+        rows.append(
+            [
+                label,
+                _ranged(each.cases, t),
+                _ranged(each.peak, t),
+                _timing(own.dropna(subset="peak_chance"), t),
+            ]
+        )
+        verdicts.append(verdict(each.season, own.dropna(subset="quantile"), past.total_cases, t))
     first = tables["season"].iloc[0]
     so_far = t(
         "This season began in {start}, and has had {n} cases so far.",
         start=t.month(first.season_start + pd.Timedelta(days=3)),
         n=t.number(first.cases_so_far),
     )
-    weeks = tables["believed"][tables["believed"].week_start >= first.season_start]
-    if abs(first.cases_so_far - weeks.cases_reported.sum()) > 0.01 * first.cases_so_far + 1:
+    steps = tables["believed"][tables["believed"].period_start >= first.season_start]
+    if abs(first.cases_so_far - steps.cases_reported.sum()) > 0.01 * first.cases_so_far + 1:
         so_far += " " + t("That includes estimates for doubted or missing weeks.")
     months = tables["month_totals"].groupby("first_day") if "month_totals" in tables else []
-    return {
-        "headings": [t("Season"), t("Cases"), t("Highest week"), t("When")],
-        "rows": rows,
-        "sentences": [so_far, *verdicts],
-        "months": [(t.month(day), _ranged(own, "total_cases", t)) for day, own in months],
-    }
+    return SeasonWords(
+        rows,
+        [so_far, *verdicts],
+        [(t.month(day), _ranged(_range(own, "total_cases"), t)) for day, own in months],
+    )
