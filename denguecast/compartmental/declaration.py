@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -185,9 +185,7 @@ class Model:
 
     def starts_at(self, compartment: sp.Symbol, start: sp.Expr) -> None:
         """For a starting value that depends on compartments declared later, such as a remainder."""
-        self.compartments[compartment.name] = Quantity(
-            compartment, start, "", self.compartments[compartment.name].meaning
-        )
+        self.compartments[compartment.name] = replace(self.compartments[compartment.name], default=start)
 
 
 def _evaluated(formula: sp.Expr, values: Mapping[str, Any]) -> Any:

@@ -6,6 +6,10 @@ missed: not under R0 = 1, nor one that spans many orders of magnitude. Models th
 this way get a numerical search.
 """
 
+import math
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 import sympy as sp
 from scipy.optimize import root
@@ -15,6 +19,7 @@ from denguecast.compartmental.declaration import Model, Values
 
 DIGITS = 80
 Point = list[sp.Expr]
+Known = dict[sp.Symbol, FracElement]
 
 
 def exact(model: Model, parameters: Values) -> dict[sp.Symbol, sp.Rational]:
@@ -49,57 +54,51 @@ def _is_one_strain(model: Model) -> bool:
 
 
 def _by_elimination(model: Model, equations: list[sp.Expr], kept: sp.Symbol) -> list[Point] | None:
-    functions, x = sp.field([kept], sp.QQ)
-    known: dict[sp.Symbol, FracElement] = {kept: x}
+    """Each compartment in turn becomes a function of the kept one, by an equation that is linear in it."""
+    known: Known = {kept: sp.field([kept], sp.QQ)[1]}
     polynomials = [
         sp.Poly(sp.together(equation).as_numer_denom()[0], *model.state, domain=sp.QQ)
         for equation in equations
     ]
-
-    def reduced(polynomial: sp.Poly, unknown: sp.Symbol | None) -> list[FracElement]:
-        """The coefficients of unknown^0 and unknown^1, as functions of the kept compartment."""
-        parts = [functions.zero, functions.zero]
-        for powers, coefficient in polynomial.terms():
-            term, degree = functions(coefficient), 0
-            for symbol, power in zip(model.state, powers, strict=True):
-                if symbol == unknown:
-                    degree = power
-                elif power:
-                    term *= known[symbol] ** power
-            parts[degree] += term
-        return parts
-
     while len(known) < len(model.state):
         for polynomial in polynomials:
             open_ = polynomial.free_symbols - set(known)
             if len(open_) == 1 and polynomial.degree(unknown := open_.pop()) == 1:
-                constant, slope = reduced(polynomial, unknown)
+                constant, slope = _linear_parts(polynomial, unknown, known)
                 if slope:
                     known[unknown] = -constant / slope
                     polynomials.remove(polynomial)
                     break
         else:
             return None
-    last = sp.Poly(reduced(polynomials[0], None)[0].numer.as_expr(), kept)
+    last = sp.Poly(_linear_parts(polynomials[0], None, known)[0].numer.as_expr(), kept)
     if last.is_zero:
         return None
-    points = []
-    for (low, high), _ in last.intervals(inf=0):
+    return [
+        [sp.QQ.to_sympy(known[c].numer(value) / known[c].denom(value)).evalf(DIGITS) for c in model.state]
+        for value in _positive_roots(last)
+        if all(known[c].denom(value) for c in model.state)
+    ]
+
+
+def _linear_parts(polynomial: sp.Poly, unknown: sp.Symbol | None, known: Known) -> list[FracElement]:
+    """The coefficients of unknown^0 and unknown^1, as functions of the kept compartment."""
+    functions = next(iter(known.values())).field
+    parts = [functions.zero, functions.zero]
+    for powers, coefficient in polynomial.terms():
+        power_of = {symbol: power for symbol, power in zip(polynomial.gens, powers, strict=True) if power}
+        degree = power_of.pop(unknown, 0)
+        parts[degree] += functions(coefficient) * math.prod(known[c] ** n for c, n in power_of.items())
+    return parts
+
+
+def _positive_roots(polynomial: sp.Poly) -> Iterator[Any]:
+    """As rationals, to `DIGITS` places."""
+    for (low, high), _ in polynomial.intervals(inf=0):
         if high > 0:
-            low, high = (
-                last.sqf_part().refine_root(low, high, eps=sp.Rational(1, 10**DIGITS))
-                if low < high
-                else (low, high)
-            )
-            value = sp.QQ.from_sympy((low + high) / 2)
-            if all(known[c].denom(value) for c in model.state):
-                points.append(
-                    [
-                        sp.QQ.to_sympy(known[c].numer(value) / known[c].denom(value)).evalf(DIGITS)
-                        for c in model.state
-                    ]
-                )
-    return points
+            if low < high:
+                low, high = polynomial.sqf_part().refine_root(low, high, eps=sp.Rational(1, 10**DIGITS))
+            yield sp.QQ.from_sympy((low + high) / 2)
 
 
 def _by_search(model: Model, parameters: Values) -> list[Point]:

@@ -53,6 +53,11 @@ def _shown(value: complex | None) -> str:
     return f"{value.real:.7g} {value.imag:+.7g}i" if value.imag else f"{value.real:.7g}"
 
 
+def _spread_rows(table: pd.DataFrame, most: int) -> np.ndarray:
+    """Evenly, from the first to the last."""
+    return table.iloc[np.linspace(0, len(table) - 1, min(len(table), most)).round()].to_numpy()
+
+
 def _deliver(
     arguments: Namespace, facts: dict[str, Any], tables: dict[str, pd.DataFrame], draw: Callable[[Any], Any]
 ) -> bool:
@@ -79,19 +84,14 @@ def _list(arguments: Namespace) -> int:
     rows = [[m.name, m.title, m.time_unit, ", ".join(m.controls), ", ".join(m.presets)] for m in models]
     show_table(["Name", "Model", "Time", "Controls", "Presets"], rows)
     if arguments.name:
-        (model,) = models
-        starts = dict(zip(model.compartments, model.start(), strict=True))
-        show_table(
-            ["Compartment", "Start", "Meaning"],
-            ([n, _shown(starts[n]), q.meaning] for n, q in model.compartments.items()),
-        )
-        rows = [
-            [n, _shown(model.values()[n]), q.unit, q.valid_range, q.meaning]
-            for n, q in model.parameters.items()
-        ]
+        model, about = models[0], _described(models[0])
+        starts, values = about["compartments"], about["parameters"]
+        rows = [[n, _shown(starts[n]), q.meaning] for n, q in model.compartments.items()]
+        show_table(["Compartment", "Start", "Meaning"], rows)
+        rows = [[n, _shown(values[n]), q.unit, q.valid_range, q.meaning] for n, q in model.parameters.items()]
         show_table(["Parameter", "Default", "Unit", "Valid", "Meaning"], rows)
         say()
-        for name, equation in zip(model.compartments, model.equations, strict=True):
+        for name, equation in about["equations"].items():
             say(f"{name}' = {equation}")
     return 0
 
@@ -134,25 +134,12 @@ def _analyze(model: Model, values: dict[str, float], arguments: Namespace) -> in
     say(f"R0 = {found.r0_formula}\nLaTeX: {latex}" if latex else "R0 has no short formula.")
     for point in found.equilibria:
         say(f"\n{point.kind.replace('_', '-').capitalize()} equilibrium: {point.verdict}", "bold")
-        columns = [
-            point.state.values(),
-            point.eigenvalues,
-            point.characteristic_polynomial[1:],
-            point.hurwitz_determinants,
-        ]
-        rows = [[name, *map(_shown, row)] for name, *row in zip(point.state, *columns, strict=True)]
-        show_table(["", "State"], (row[:2] for row in rows))
-        show_table(
-            ["Jacobian", *point.state],
-            (
-                [name, *(f"{x:.4g}" for x in row)]
-                for name, row in zip(point.state, point.jacobian, strict=True)
-            ),
-        )
-        show_table(
-            ["k", "Eigenvalue", "Coefficient a_k", "Hurwitz determinant"],
-            ([str(k), *row[2:]] for k, row in enumerate(rows, 1)),
-        )
+        show_table(["", "State"], ([name, _shown(value)] for name, value in point.state.items()))
+        rows = [[name, *map("{:.4g}".format, point.jacobian[n])] for n, name in enumerate(point.state)]
+        show_table(["Jacobian", *point.state], rows)
+        columns = point.eigenvalues, point.characteristic_polynomial[1:], point.hurwitz_determinants
+        rows = [[str(k), *map(_shown, row)] for k, row in enumerate(zip(*columns, strict=True), 1)]
+        show_table(["k", "Eigenvalue", "Coefficient a_k", "Hurwitz determinant"], rows)
         say(
             f"Routh-Hurwitz (every determinant above 0) "
             f"{'holds' if point.routh_hurwitz else 'does not hold'}."
@@ -196,21 +183,9 @@ def _simulate(model: Model, values: dict[str, float], arguments: Namespace) -> i
         arguments, facts, {"simulation": table}, lambda f: f.courses(model, runs, list(model.compartments))
     ):
         for label, run in runs.items():
-            rows = [
-                [
-                    name,
-                    *map(
-                        _shown,
-                        (
-                            run[name].iloc[0],
-                            run[name].iloc[-1],
-                            run[name].max(),
-                            run.time[run[name].idxmax()],
-                        ),
-                    ),
-                ]
-                for name in model.compartments
-            ]
+            states = run.set_index("time")[list(model.compartments)]
+            columns = states.iloc[0], states.iloc[-1], states.max(), states.idxmax()
+            rows = [[name, *(_shown(column[name]) for column in columns)] for name in states]
             title = f"{model.name}, {label}: simulated for {run.time.iloc[-1]:g} {model.time_unit}s"
             show_table(["", "Start", "End", "Peak", f"At {model.time_unit}"], rows, title)
     return 0
@@ -230,12 +205,9 @@ def _sweep(model: Model, values: dict[str, float], arguments: Namespace) -> int:
     facts = {"model": model.name} | {name: table.to_dict("list") for name, table in tables.items()}
     if _deliver(arguments, facts, tables, lambda figures: figures.surface(model, swept)):
         for title, table in (("R0", swept.grid), ("Where R0 = 1", swept.boundary)):
-            some = table.iloc[np.unique(np.linspace(0, len(table) - 1, min(len(table), 10)).round())]
-            show_table(
-                list(table),
-                (list(map(_shown, row)) for row in some.to_numpy()),
-                f"{title}: {len(some)} of {len(table)} points",
-            )
+            some = _spread_rows(table, 10)
+            rows = (list(map(_shown, row)) for row in some)
+            show_table(list(table), rows, f"{title}: {len(some)} of {len(table)} points")
         say(f"\nR0 runs from {swept.grid.r0.min():.6g} to {swept.grid.r0.max():.6g}.")
     return 0
 
@@ -257,12 +229,8 @@ def _control(model: Model, values: dict[str, float], arguments: Namespace) -> in
             say(f"{name}' = {equation}")
         for name, law in found.control_laws.items():
             say(f"{name} = {law}, kept within {model.controls[name]}")
-        some = table[["time", *columns]].iloc[np.linspace(0, len(table) - 1, 11).round()]
-        show_table(
-            list(some),
-            ([f"{value:.4g}" for value in row] for row in some.to_numpy()),
-            "Simulated under control",
-        )
+        rows = (list(map("{:.4g}".format, row)) for row in _spread_rows(table[["time", *columns]], 11))
+        show_table(["time", *columns], rows, "Simulated under control")
         say(
             f"\nCost {found.cost:.6g}; with no control {found.cost_uncontrolled:.6g}; with the set "
             f"constants {found.cost_constant:.6g}.",
