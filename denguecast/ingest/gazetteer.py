@@ -66,16 +66,19 @@ def usual_name(name: str) -> str:
     return next((_key(areas[_key(name)].name) for _, areas in _lists() if _key(name) in areas), _key(name))
 
 
+def is_same_area(one: str, other: str) -> bool:
+    """`Bogor` may be `Kota Bogor`, but `Kab. Bogor` is not."""
+    kinds = {kind_and_name(name)[0] for name in (one, other)} - {""}
+    return len(kinds) < 2 and usual_name(one) == usual_name(other)
+
+
 def known_areas(parents: Mapping[str, str | None]) -> Known | None:
     """For locations and the parents that their files give them. A parent elsewhere shows a namesake."""
     for name, areas in _lists() if len(parents) >= _LEAST_COUNT else ():
         found = {}
         for location, parent in parents.items():
-            close = (
-                [_key(location)]
-                if _key(location) in areas
-                else difflib.get_close_matches(_key(location), areas, 1, _ALIKE)
-            )
+            key = _key(location)
+            close = [key] if key in areas else difflib.get_close_matches(key, areas, 1, _ALIKE)
             area = areas[close[0]] if close and len(parents) <= 2 * len(areas) else None
             if area and (
                 not parent

@@ -11,8 +11,8 @@ from denguecast.dataset import Dataset, Floats, Outline, Source
 from denguecast.errors import InputError
 from denguecast.ingest.files.folders import data_files
 from denguecast.ingest.findings import Findings, listed
-from denguecast.ingest.gazetteer import usual_name
-from denguecast.ingest.names import kind_and_name, name_key
+from denguecast.ingest.gazetteer import is_same_area, usual_name
+from denguecast.ingest.names import name_key
 from denguecast.text.notes import Note
 from denguecast.text.sentences import some, text
 
@@ -78,10 +78,7 @@ def _matched(labels: set[str], names: list[str]) -> dict[str, str]:
     for name in set(names) - set(found.values()):
         left.setdefault(usual_name(name), []).append(name)
     for label in labels - set(found):
-        if (
-            len(same := left.get(usual_name(label), [])) == 1
-            and len({kind_and_name(each)[0] for each in (label, same[0])} - {""}) < 2
-        ):
+        if len(same := left.get(usual_name(label), [])) == 1 and is_same_area(label, same[0]):
             found[label] = same[0]
     return found
 

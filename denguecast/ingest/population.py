@@ -1,5 +1,6 @@
 """Populations: one number, or a file with a row for each location."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +15,7 @@ from denguecast.ingest.findings import Findings
 from denguecast.ingest.names import name_key, words
 from denguecast.ingest.rows.column_reader import ColumnReader
 from denguecast.ingest.tables.locating import find_tables
+from denguecast.ingest.tables.table import Table
 from denguecast.settings import FileSettings
 from denguecast.text.sentences import text
 
@@ -53,26 +55,27 @@ def read_population(
                     file=file.name,
                 )
             )
-        for table in tables:
-            reader = ColumnReader(table, FileSettings(), findings)
-            if {"ribu", "thousand", "thousands", "000", "juta"} & set(words(table.heading("population"))):
-                raise InputError(
-                    text(
-                        "{where}: the population is in thousands or millions. Give whole numbers of people.",
-                        where=table.where(),
-                    )
-                )
-            column = [table.columns["population"]]
-            reader.drop_non_data(column)
-            values = reader.numbers(column, whole=True)[:, 0]
-            years = reader.names("year") if "year" in table.columns else [""] * len(values)
-            for index, (name, value) in enumerate(zip(reader.names("location"), values, strict=True)):
-                if value < 1 or value > 1e10 or (value < 1000 and value % 1):
-                    reader.complain(
-                        index, text("{value:g} is not a population. Correct it.", value=value), "counts"
-                    )
-                rows.append((name_key(name), years[index], value, table.where(index)))
+        rows += [row for table in tables for row in _rows(table, findings)]
     return _newest(pd.DataFrame(rows, columns=["key", "year", "value", "place"]), last_year), sources
+
+
+def _rows(table: Table, findings: Findings) -> Iterator[tuple[str, str, float, str]]:
+    """The location's key, the year, the population, and where it stands."""
+    reader, column = ColumnReader(table, FileSettings(), findings), [table.columns["population"]]
+    if {"ribu", "thousand", "thousands", "000", "juta"} & set(words(table.heading("population"))):
+        raise InputError(
+            text(
+                "{where}: the population is in thousands or millions. Give whole numbers of people.",
+                where=table.where(),
+            )
+        )
+    reader.drop_non_data(column)
+    values = reader.numbers(column, whole=True)[:, 0]
+    years = reader.names("year") if "year" in table.columns else [""] * len(values)
+    for index, (name, value) in enumerate(zip(reader.names("location"), values, strict=True)):
+        if value < 1 or value > 1e10 or (value < 1000 and value % 1):
+            reader.complain(index, text("{value:g} is not a population. Correct it.", value=value), "counts")
+        yield name_key(name), years[index], value, table.where(index)
 
 
 def _newest(rows: pd.DataFrame, last_year: int) -> dict[str, float]:

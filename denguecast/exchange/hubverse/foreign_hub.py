@@ -14,7 +14,7 @@ from denguecast.exchange.hubverse import matching
 from denguecast.exchange.hubverse.matching import Misfit
 from denguecast.exchange.hubverse.offer import Offer
 from denguecast.exchange.hubverse.outputs import output, require_known, sample_ids
-from denguecast.exchange.hubverse.own_hub import has_metadata, yaml_bytes
+from denguecast.exchange.hubverse.own_hub import METADATA_SCHEMA, has_metadata, yaml_bytes
 from denguecast.exchange.hubverse.ownership import ADMIN, TASKS
 from denguecast.exchange.hubverse.tasks import (
     Admin,
@@ -147,10 +147,8 @@ class _Submission:
         for name, kind in task.output_type.items():
             if kind.is_needed:
                 require_known(name)
-        places, horizons = (
-            self._locations(task),
-            matching.horizons(task, each, day, newest, self.offer.period),
-        )
+        places = self._locations(task)
+        horizons = matching.horizons(task, each, day, newest, self.offer.period)
         steps = {step: horizon for horizon, (step, _) in horizons.items()}
         ends = {horizon: end for horizon, (_, end) in horizons.items()}
         ids = {each.origin: day} | self.target.keys | _fixed_ids(task, each, self.target)
@@ -242,7 +240,7 @@ class _Submission:
     def _metadata(self) -> dict[str, bytes]:
         if has_metadata(self.hub, self.offer.model_id):
             return {}
-        schema = read_config(self.hub / "hub-config/model-metadata-schema.json", MetadataSchema)
+        schema = read_config(self.hub / METADATA_SCHEMA, MetadataSchema)
         known = self.offer.metadata()
         content = {name: value for name, value in known.items() if name in (schema.properties or known)}
         path = f"model-metadata/{self.offer.model_id}.yml"
@@ -282,15 +280,9 @@ def _complete(rows: pd.DataFrame, task: Task, places: Mapping[str, Any], name: s
 
 def _fixed_ids(task: Task, each: Round, target: Target) -> dict[str, Any]:
     """Task ids that we do not forecast by, such as an age group. One value must stand for everyone."""
-    fixed = {}
+    fixed, ours = {}, {each.origin, "horizon", "location", *matching.END_DATES, *target.keys}
     for name, values in task.task_ids.items():
-        if values.allowed and name not in (
-            each.origin,
-            "horizon",
-            "location",
-            *matching.END_DATES,
-            *target.keys,
-        ):
+        if values.allowed and name not in ours:
             found = (
                 values.needed or [v for v in values.allowed if str(v).lower() in _EVERYONE] or values.allowed
             )

@@ -10,8 +10,8 @@ import pandas as pd
 
 from denguecast.errors import InputError
 from denguecast.exchange.hubverse.tasks import Round, Target, Task
-from denguecast.ingest.gazetteer import usual_name
-from denguecast.ingest.names import kind_and_name, name_key, words
+from denguecast.ingest.gazetteer import is_same_area
+from denguecast.ingest.names import name_key, words
 from denguecast.store.tables import inert
 from denguecast.text.sentences import some
 from denguecast.time.periods import MONTH, WEEK, Period
@@ -113,11 +113,10 @@ def chosen_round(
         key=lambda pair: pair[1],
     )
     still_open = [(each, day) for each, day in listed if each.submissions_due.closes(day) > newest]
+    days_listed = {day for _, day in listed}
     if asked is None:
         found = [pair for pair in still_open if 0 <= steps(pair[1], newest, period) <= _FURTHEST_ROUND]
-    elif not (found := [pair for pair in still_open if pair[1] == asked]) and asked in dict.fromkeys(
-        day for _, day in listed
-    ):
+    elif not (found := [pair for pair in still_open if pair[1] == asked]) and asked in days_listed:
         raise Misfit(f"its round of {asked} closed before the newest count, of {newest}, was known")
     if not found:
         if not still_open:
@@ -188,7 +187,7 @@ def locations(
         lambda a, b: inert(a) == b,  # As in a hub that denguecast began.
         str.__eq__,
         lambda a, b: name_key(a) == name_key(b),
-        _is_same_area,
+        is_same_area,
     ):
         pairs = [
             (name, each)
@@ -201,9 +200,3 @@ def locations(
         found |= {name: each for name, each in pairs if left.count(name) == right.count(each) == 1}
     # Files with no column of places give the one location `all`.
     return {"all": theirs[0]} if list(ours) == ["all"] and len(theirs) == 1 else found
-
-
-def _is_same_area(one: str, other: str) -> bool:
-    """`Bogor` may be `Kota Bogor`, but `Kab. Bogor` is not."""
-    kinds = {kind_and_name(name)[0] for name in (one, other)} - {""}
-    return len(kinds) < 2 and usual_name(one) == usual_name(other)

@@ -56,7 +56,11 @@ def with_new_forecasts(
 def model_output(
     forecasts: pd.DataFrame, exported: dict[str, pd.DataFrame], model_id: str, suffix: str
 ) -> dict[str, bytes]:
+    return as_files(with_new_forecasts(forecasts, exported, model_id, suffix))
+
+
+def as_files(tables: dict[str, pd.DataFrame]) -> dict[str, bytes]:
     return {
         path: csv_bytes(rows) if path.endswith(".csv") else parquet_bytes("forecast", rows)
-        for path, rows in with_new_forecasts(forecasts, exported, model_id, suffix).items()
+        for path, rows in tables.items()
     }

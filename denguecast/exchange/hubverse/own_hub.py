@@ -10,9 +10,9 @@ import yaml
 
 from denguecast.errors import InputError
 from denguecast.exchange.hubverse.model_output import (
+    as_files,
     exported_forecasts,
     hub_spelled,
-    model_output,
     with_new_forecasts,
 )
 from denguecast.exchange.hubverse.offer import SAMPLES, Offer, named, some_paths
@@ -25,7 +25,7 @@ from denguecast.time.periods import PERIODS, WEEK, Period
 
 _SCHEMAS = "https://raw.githubusercontent.com/hubverse-org/schemas/main/v5.0.0"
 _SERIES = "target-data/time-series.parquet"
-_METADATA_SCHEMA = "hub-config/model-metadata-schema.json"
+METADATA_SCHEMA = "hub-config/model-metadata-schema.json"
 _UNIT = ["target_end_date", "target", "location"]
 
 
@@ -33,9 +33,10 @@ def own_hub(hub: Path, offer: Offer, suffix: str) -> dict[str, bytes]:
     """The files to write, by their path in the hub."""
     exported = exported_forecasts(hub, "*")
     offered = pd.concat([offer.all_quantiles, some_paths(offer.samples, SAMPLES)])
-    files = model_output(offered, exported, offer.model_id, suffix)
+    changed = with_new_forecasts(offered, exported, offer.model_id, suffix)
+    files = as_files(changed)
     # The configuration describes the files as they will be.
-    whole = exported | with_new_forecasts(offered, exported, offer.model_id, suffix)
+    whole = exported | changed
     tasks = pd.concat(
         rows.drop(columns=["output_type_id", "value"]).drop_duplicates() for rows in whole.values()
     )
@@ -55,10 +56,8 @@ def yaml_bytes(content: dict[str, Any]) -> bytes:
 
 
 def _config(hub: Path, offer: Offer, tasks: pd.DataFrame) -> dict[str, bytes]:
-    metadata, periods = (
-        offer.metadata(),
-        [each for each in PERIODS.values() if each.target in set(tasks.target)],
-    )
+    metadata = offer.metadata()
+    periods = [each for each in PERIODS.values() if each.target in set(tasks.target)]
     admin = {
         "schema_version": f"{_SCHEMAS}/admin-schema.json",
         "name": HUB_NAME,
@@ -86,8 +85,8 @@ def _config(hub: Path, offer: Offer, tasks: pd.DataFrame) -> dict[str, bytes]:
         "derived_task_ids": ["target_end_date"],
     }
     files = {MARK: mark_for(hub, rounds), ADMIN: admin, TASKS: rounds}
-    if not (hub / _METADATA_SCHEMA).exists():
-        files[_METADATA_SCHEMA] = {
+    if not (hub / METADATA_SCHEMA).exists():
+        files[METADATA_SCHEMA] = {
             "$schema": "https://json-schema.org/draft/2020-12/schema",
             "type": "object",
             "properties": {name: {"type": "string"} for name in metadata},

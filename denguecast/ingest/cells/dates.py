@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from functools import lru_cache
+from itertools import pairwise
 
 from epiweeks import Year
 
 from denguecast.ingest.cells.numbers import whole_number
 from denguecast.ingest.files.sheets import Cell
 from denguecast.text.sentences import text
+from denguecast.time.calendars import Dates, as_days
 
 _MONTH_NAMES = [
     "january januari jan enero ene janeiro",
@@ -41,6 +43,9 @@ _WEEK_NUMBER = re.compile(rf"(?:{_WEEK})?(\d{{1,2}})(?:\.0)?")
 _FIRST_WEEKDAYS = {"wed": 2, "thu": 3, "sat": 5, "sun": 6}
 _RANGE = re.compile(r"(.{8,}?) ?(?:/| - | to |s/d|s\.d\.|–) ?(.{8,})")
 
+# A date, why a cell is none, or nothing to say: the cell is passed over, or has been asked about.
+Found = date | str | None
+
 
 class DateError(ValueError):
     """The text says what is wrong with a date and what to do."""
@@ -52,6 +57,10 @@ class DateOrderError(DateError):
 
 class NoWeek53Error(DateError):
     """A form may have a week 53 in every year."""
+
+
+def as_dates(found: Iterable[Found]) -> Dates:
+    return as_days([day if isinstance(day, date) else None for day in found])
 
 
 def _typed(cell: Cell) -> str:
@@ -180,9 +189,7 @@ def _order_shown(options: dict[Cell, dict[str, date]], is_indonesian: bool) -> s
     if not doubtful or is_indonesian:
         return "day_first"
     regular = [
-        order
-        for order, days in columns.items()
-        if {(b - a).days for a, b in zip(days, days[1:], strict=False)} in ({1}, {7})
+        order for order, days in columns.items() if {(b - a).days for a, b in pairwise(days)} in ({1}, {7})
     ]
     # The firsts of months in two years are no run of days, whichever way round they are typed.
     regular = regular or [
@@ -206,7 +213,7 @@ def _refuse_half_converted(options: dict[Cell, dict[str, date]]) -> None:
 
     def unevenness(days: list[date]) -> int:
         days = sorted(days + rest)
-        return sum((b - a).days ** 2 for a, b in zip(days, days[1:], strict=False))
+        return sum((b - a).days ** 2 for a, b in pairwise(days))
 
     if unevenness(swapped) < unevenness(stored):
         raise DateError(

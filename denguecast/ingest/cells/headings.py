@@ -3,7 +3,7 @@
 import re
 import tomllib
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -62,10 +62,8 @@ class Heading:
         return self.is_plain and self.says(*senses) and all(word & {"filler", *senses} for word in self.words)
 
     def without(self, *senses: str) -> "Heading":
-        kept = (
-            tuple(word for word in part if word.isdisjoint(senses)) for part in (self.words, self.remarks)
-        )
-        return replace(self, **dict(zip(("words", "remarks"), kept, strict=True)))  # type: ignore[arg-type]
+        words, remarks = (tuple(filter(set(senses).isdisjoint, part)) for part in (self.words, self.remarks))
+        return Heading(words, remarks, self.is_plain)
 
     def points(self, role: str) -> float:
         """0 if the heading cannot have the role."""

@@ -1,5 +1,7 @@
 """Which columns name the location and its parent."""
 
+from functools import partial
+
 from denguecast.ingest.cells.headings import DENGUE, WEATHER, heading_of
 from denguecast.ingest.columns import values
 from denguecast.ingest.columns.candidates import Candidate
@@ -19,7 +21,7 @@ def choose_areas(table: Table, found: list[Candidate], *, may_have_parent: bool)
             table.columns["location"] = names[-1]
         return
     best = found[0]
-    times = [column for role, column in table.columns.items() if role in TIME_PARTS]
+    rows_apart = partial(values.distinct, table, *table.columns_for(*TIME_PARTS))
     is_list = "cases" not in table.columns and "personal" in table.columns
     if not is_list:
         # Where a heading does not say how large its area is, the rows do.
@@ -29,11 +31,9 @@ def choose_areas(table: Table, found: list[Candidate], *, may_have_parent: bool)
                 or not each.heading.is_plain
                 or each.heading.says("place", "facility")
             )
-            if is_unsized and values.distinct(table, *times, each.column) > values.distinct(
-                table, *times, best.column
-            ):
+            if is_unsized and rows_apart(each.column) > rows_apart(best.column):
                 best = each
-    if sure or is_list or values.distinct(table, *times, best.column) > values.distinct(table, *times):
+    if sure or is_list or rows_apart(best.column) > rows_apart():
         table.columns["location"] = best.column
         if may_have_parent:
             choose_parent(table, found)
@@ -41,12 +41,7 @@ def choose_areas(table: Table, found: list[Candidate], *, may_have_parent: bool)
 
 def _may_name_rows(table: Table, column: int) -> bool:
     heading = table.headings[column]
-    is_other = (
-        heading.points("disease")
-        or heading.points("sex")
-        or heading.points("age")
-        or heading.points("status")
-    )
+    is_other = any(map(heading.points, ("disease", "sex", "age", "status")))
     is_text = bool(table.sample(column)) and not table.has_figures(column)
     is_apart = not any(
         heading_of(cell).says(*DENGUE, "other_disease", *WEATHER) for cell in table.sample(column)

@@ -1,6 +1,5 @@
 """The columns that could have a role, and taking the one that is clearly the best."""
 
-import math
 from dataclasses import dataclass
 
 from denguecast.dataset import CLIMATE_VARIABLES
@@ -20,6 +19,9 @@ ASKED = {
     "temperature_c": text("the temperature"),
     "humidity_pct": text("the humidity"),
 }
+EACH_ROW_A_PATIENT = Choice(text("each row is one patient"), {"layout": "line_list"})
+EACH_COLUMN_A_LOCATION = Choice(text("each column is a location"), {"layout": "location_columns"})
+NO_DENGUE = Choice(text("the file has no dengue"), {"skip": True})
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,7 @@ def candidates(table: Table, role: str, settings: FileSettings) -> list[Candidat
     return [
         each
         for each, share in zip(found, shares, strict=True)
-        if each.heading.is_plain
-        and is_needed
-        and (math.isnan(share) or (role not in CLIMATE_VARIABLES or share > 0))
+        if each.heading.is_plain and is_needed and (role not in CLIMATE_VARIABLES or share != 0)
     ]
 
 
@@ -73,21 +73,24 @@ def take(table: Table, role: str, found: list[Candidate], settings: FileSettings
         _doubt(table, role, [each.column for each in (best, *close)], settings)
 
 
+def role_choice(table: Table, role: str, column: int, what: str = "", **more: int) -> Choice:
+    """`more` are other roles that the answer settles."""
+    label = text("{heading} has {what}", heading=table.shown(column), what=what or ASKED[role])
+    return table.choice(label, **{role: column}, **more)
+
+
+def cases_choice(table: Table, column: int) -> Choice:
+    return table.choice(text("{heading} has the cases", heading=table.shown(column)), cases=column)
+
+
 def _doubt(table: Table, role: str, columns: list[int], settings: FileSettings) -> None:
-    choices = [
-        Choice(
-            text("{heading} has {what}", heading=table.shown(column), what=ASKED[role]),
-            {"columns": {role: table.name_of(column)}},
-        )
-        for column in columns
-    ]
+    choices = [role_choice(table, role, column) for column in columns]
     if role != "date":
         how = text("they add up to the cases") if role == "cases" else text("their mean should be used")
-        both = Choice(how, {"columns": {role: [table.name_of(column) for column in columns]}})
         are_classes = role == "cases" and all(table.headings[c].says(*DENGUE[2:]) for c in columns)
-        choices.insert(0 if are_classes else len(choices), both)
+        choices.insert(0 if are_classes else len(choices), table.choice(how, **{role: columns}))
     if role == "cases" and not any(table.headings[column].is_plain for column in columns):
-        choices.append(Choice(text("each column is a location"), {"layout": "location_columns"}))
+        choices.append(EACH_COLUMN_A_LOCATION)
     sentence = text(
         "{names} could each have {asked} (`columns.{role}`).",
         names=some(map(table.shown, columns)),

@@ -1,21 +1,28 @@
 """Which column counts the dengue cases."""
 
+import numpy as np
+
 from denguecast.ingest.cells.headings import DENGUE
 from denguecast.ingest.cells.numbers import is_blank
 from denguecast.ingest.columns import values
-from denguecast.ingest.columns.candidates import GENERAL_POINTS, Candidate, take
+from denguecast.ingest.columns.candidates import (
+    EACH_COLUMN_A_LOCATION,
+    GENERAL_POINTS,
+    NO_DENGUE,
+    Candidate,
+    cases_choice,
+    take,
+)
 from denguecast.ingest.tables.table import Table, headed_by_years
 from denguecast.settings import FileSettings
-from denguecast.text.questions import Choice
 from denguecast.text.sentences import some, text
 
 _DENGUE_POINTS = 45  # Those of `DBD`.
+_ONE_OF_EACH_SEX = {(True, False), (False, True)}
 
 
 def choose_cases(table: Table, found: list[Candidate], settings: FileSettings) -> None:
-    years = (
-        headed_by_years(table.header) if "year" not in table.columns and "date" not in table.columns else {}
-    )
+    years = {} if table.columns_for("year", "date") else headed_by_years(table.header)
     found = [each for each in found if each.column not in years and _is_count(table, each)]
     if len(found) > 1:
         wanted = bool(getattr(settings, "cumulative", None))
@@ -40,10 +47,8 @@ def choose_cases(table: Table, found: list[Candidate], settings: FileSettings) -
         c for c in table.free_columns if table.headings[c].says("other_disease") and table.has_figures(c)
     ]
     if diseases:
-        found = [each for each in found if each.heading.says(*DENGUE)] + [
-            each for each in found if not each.heading.says(*DENGUE) and not _may_total(table, each, diseases)
-        ]
-        found.sort(key=lambda each: -each.points)
+        found = [one for one in found if one.heading.says(*DENGUE) or not _may_total(table, one, diseases)]
+        found.sort(key=lambda each: (-each.points, not each.heading.says(*DENGUE)))
     take(table, "cases", found or [best], settings)
     if "cases" not in table.doubts and (others := _totalled(table, found[0] if found else best, diseases)):
         _doubt_total(table, others, settings)
@@ -52,10 +57,7 @@ def choose_cases(table: Table, found: list[Candidate], settings: FileSettings) -
 def _is_count(table: Table, each: Candidate) -> bool:
     """In a list of patients, a number may be a row's or a yes."""
     if each.heading.says("number") and values.is_running(table, each.column):
-        return (
-            not (values.figures(table, each.column)[1:] - values.figures(table, each.column)[:-1] == 1).mean()
-            > 0.8
-        )
+        return not (np.diff(values.figures(table, each.column)) == 1).mean() > 0.8
     if not each.heading.is_plain and not values.is_whole(table, each.column):
         return False
     if "personal" not in table.columns or each.points >= _DENGUE_POINTS:
@@ -70,16 +72,10 @@ def _is_count(table: Table, each: Candidate) -> bool:
 def _sexes(found: list[Candidate]) -> list[int]:
     """The best two, if they differ in nothing but sex."""
     pair = found[:2]
-    is_pair = len(pair) == 2 and pair[0].heading.without("male", "female") == pair[1].heading.without(
-        "male", "female"
-    )
+    is_pair = len({each.heading.without("male", "female") for each in pair}) == 1
     is_alone = len(found) < 3 or found[2].points < found[1].points
     says = {(each.heading.says("male"), each.heading.says("female")) for each in pair}
-    return (
-        [each.column for each in pair]
-        if is_pair and is_alone and says == {(True, False), (False, True)}
-        else []
-    )
+    return [each.column for each in pair] if is_pair and is_alone and says == _ONE_OF_EACH_SEX else []
 
 
 def _may_total(table: Table, each: Candidate, diseases: list[int]) -> bool:
@@ -114,23 +110,12 @@ def unknown_figures(table: Table) -> list[int]:
 
 def _doubt_total(table: Table, others: list[int], settings: FileSettings) -> None:
     total = table.columns["cases"]
-    choices = [
-        Choice(
-            text("{heading} counts dengue alone", heading=table.shown(total)),
-            {"columns": {"cases": table.name_of(total)}},
-        )
-    ]
+    choices = [table.choice(text("{heading} counts dengue alone", heading=table.shown(total)), cases=total)]
     if any(table.headings[column].says("other_disease") for column in others):
-        choices.insert(0, Choice(text("the file has no dengue"), {"skip": True}))
+        choices.insert(0, NO_DENGUE)
     elif "location" not in table.columns and values.parts_of(table, total, others):
-        choices.insert(0, Choice(text("each column is a location"), {"layout": "location_columns"}))
-    choices += [
-        Choice(
-            text("{heading} has the cases", heading=table.shown(column)),
-            {"columns": {"cases": table.name_of(column)}},
-        )
-        for column in unknown_figures(table)[:5]
-    ]
+        choices.insert(0, EACH_COLUMN_A_LOCATION)
+    choices += [cases_choice(table, column) for column in unknown_figures(table)[:5]]
     names = some(str(table.header[column]).strip() for column in others)
     sentence = text(
         "{heading} may be the total of {names} rather than dengue (`columns.cases`).",

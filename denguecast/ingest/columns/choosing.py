@@ -1,5 +1,7 @@
 """Giving each role its column: the one that the settings or the source name, or else the clearly best."""
 
+from itertools import product
+
 from denguecast.dataset import CLIMATE_VARIABLES
 from denguecast.errors import InputError
 from denguecast.ingest.cells.dates import date_readings
@@ -9,7 +11,7 @@ from denguecast.ingest.columns.areas import choose_areas, choose_parent
 from denguecast.ingest.columns.candidates import candidates, take
 from denguecast.ingest.columns.case_column import choose_cases
 from denguecast.ingest.columns.sources import source_of
-from denguecast.ingest.tables.table import TIME_PARTS, TIME_ROLES, Table
+from denguecast.ingest.tables.table import TIME_PARTS, Table
 from denguecast.settings import FileSettings
 from denguecast.text.sentences import some, text
 
@@ -47,7 +49,9 @@ def choose_columns(table: Table, settings: FileSettings) -> None:
         elif found:
             take(table, role, found, settings)
         if role == "hour":
-            _complete_times(table, named)
+            _complete_date_parts(table, named)
+            if not table.has_time and "date" not in named:
+                _find_time_column(table)
     if "location" in named and named["location"] and "parent" not in named:
         choose_parent(table, candidates(table, "location", settings))
 
@@ -67,10 +71,10 @@ def _named(table: Table, settings: FileSettings) -> dict[str, list[int]]:
     return named
 
 
-def _complete_times(table: Table, named: dict[str, list[int]]) -> None:
-    """What the headings left open: `tanggal` as the day of the month, or dates under any heading."""
+def _complete_date_parts(table: Table, named: dict[str, list[int]]) -> None:
+    """What the headings left open beside a year, such as `tanggal` as the day of the month."""
     columns = table.columns
-    if table.week_columns:
+    if "year" not in columns or "date" in columns:
         return
 
     def assign(role: str, sense: str) -> None:
@@ -84,24 +88,24 @@ def _complete_times(table: Table, named: dict[str, list[int]]) -> None:
             ):
                 columns[role] = column
 
-    if "year" in columns and "date" not in columns:
-        if "month" in columns:
-            assign("day", "date")
-        elif "week" not in columns:
-            if "day" in columns and values.distinct(table, columns["day"]) > 31:
-                columns["day_of_year"] = columns.pop("day")
-            assign("day_of_year", "day")
-            assign("month", "period")
-    if TIME_ROLES & set(columns) or "date" in named:
-        return
+    if "month" in columns:
+        assign("day", "date")
+    elif "week" not in columns:
+        if "day" in columns and values.distinct(table, columns["day"]) > 31:
+            columns["day_of_year"] = columns.pop("day")
+        assign("day_of_year", "day")
+        assign("month", "period")
+
+
+def _find_time_column(table: Table) -> None:
+    """Dates under any heading will do, if only one column has them."""
     if dated := [column for column in table.free_columns if _holds_dates(table, column)]:
-        columns |= {"date": dated[0]} if len(dated) == 1 else {}
+        table.columns |= {"date": dated[0]} if len(dated) == 1 else {}
         return
     # A plain heading over faulty cells is taken all the same, so that each of them gets named.
-    for role in ("date", "week", "month"):
-        for column in table.free_columns:
-            if table.headings[column].only_says(role) and not TIME_ROLES & set(columns):
-                columns[role] = column
+    for role, column in product(("date", "week", "month"), table.free_columns):
+        if table.headings[column].only_says(role) and not table.has_time:
+            table.columns[role] = column
 
 
 def _holds_dates(table: Table, column: int) -> bool:

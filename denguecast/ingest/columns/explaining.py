@@ -6,7 +6,12 @@ from denguecast.dataset import CLIMATE_VARIABLES, Reading
 from denguecast.ingest.cells.headings import DENGUE, NO_COUNT, WEATHER
 from denguecast.ingest.cells.numbers import is_blank
 from denguecast.ingest.columns import values
-from denguecast.ingest.columns.candidates import ASKED
+from denguecast.ingest.columns.candidates import (
+    ASKED,
+    EACH_COLUMN_A_LOCATION,
+    EACH_ROW_A_PATIENT,
+    role_choice,
+)
 from denguecast.ingest.columns.case_column import unknown_figures
 from denguecast.ingest.columns.sources import source_of
 from denguecast.ingest.findings import Findings
@@ -25,28 +30,16 @@ _MOST_CHOICES = 6
 def account_for(table: Table, settings: FileSettings, findings: Findings, *, is_list: bool) -> None:
     """Record the reading, and warn of columns that could have been meant."""
     unused = _UNUSED | (set(CLIMATE_VARIABLES) - set(table.units))
+    roles = {role: table.columns_of(role) for role in table.columns if role not in unused}
+    labels = {c: kind for c, kind in table.labels.items() if not is_list or kind in ("disease", "status")}
     taken = [
-        (
-            role,
-            " + ".join(_named(table, column) for column in table.columns_of(role)),
-            table.units.get(role, ""),
-        )
-        for role in table.columns
-        if role not in unused
+        (role, " + ".join(_named(table, column) for column in columns), table.units.get(role, ""))
+        for role, columns in roles.items()
     ]
-    taken += [
-        (kind, _named(table, column), "")
-        for column, kind in table.labels.items()
-        if not is_list or kind in ("disease", "status")
-    ]
+    taken += [(kind, _named(table, column), "") for column, kind in labels.items()]
     if across := table.week_columns or list(table.year_columns):
         taken.append(("cases", f"{_named(table, across[0])} ... {_named(table, across[-1])}", ""))
-    used = {column for role in table.columns if role not in unused for column in table.columns_of(role)}
-    used |= {
-        *across,
-        *table.paired_columns,
-        *(column for column, kind in table.labels.items() if not is_list or kind in ("disease", "status")),
-    }
+    used = set(labels).union(across, table.paired_columns, *roles.values())
     rest = [column for column, cell in enumerate(table.header) if column not in used and not is_blank(cell)]
     source = source_of(table, settings.section).name
     findings.readings.append(
@@ -116,17 +109,10 @@ def lacking_role(table: Table, settings: FileSettings) -> Question:
     return table.question(settings.section, role, sentence, [*choices[:_MOST_CHOICES], skip])
 
 
-def _choice(table: Table, role: str, column: int) -> Choice:
-    return Choice(
-        text("{heading} has {what}", heading=table.shown(column), what=ASKED[role]),
-        {"columns": {role: table.name_of(column)}},
-    )
-
-
 def _date_guesses(table: Table) -> list[Choice]:
     free = table.free_columns
     choices = [
-        _choice(table, "date", column)
+        role_choice(table, "date", column)
         for column in free
         if values.share(table, column, "date") > 0.8
         and not table.headings[column].says("identity", "death", "other_event")
@@ -137,68 +123,47 @@ def _date_guesses(table: Table) -> list[Choice]:
         if table.has_figures(c)
         and all(tidy_name(cell)[:2] in ("19", "20") and len(tidy_name(cell)) == 4 for cell in table.sample(c))
     ]
-    for role in ("month", "week"):
-        for column in free:
-            highest = max(values.figures(table, column), default=0)
-            if (
-                values.share(table, column, role) > 0.9
-                and not highest > 53
-                and values.counts_up(table, column)
-            ):
-                named = {role: table.name_of(column)} | ({"year": table.name_of(years[0])} if years else {})
-                choices.append(
-                    Choice(
-                        text(
-                            "{heading} has {what}",
-                            heading=table.shown(column),
-                            what=text("the weeks") if role == "week" else text("the months"),
-                        ),
-                        {"columns": named},
-                    )
-                )
-    return choices
+    year = {"year": years[0]} if years else {}
+    return choices + [
+        role_choice(table, role, column, what, **year)
+        for role, what in (("month", text("the months")), ("week", text("the weeks")))
+        for column in free
+        if values.share(table, column, role) > 0.9
+        and not max(values.figures(table, column), default=0) > 53
+        and values.counts_up(table, column)
+    ]
 
 
 def _case_guesses(table: Table) -> list[Choice]:
     counts = [c for c in table.free_columns if table.has_figures(c) and values.is_whole(table, c)]
+    running = [c for c in counts if table.headings[c].says("cumulative")]
     choices = [
         Choice(
             text("{heading} is the running total of the cases", heading=table.shown(c)),
             {"columns": {"cases": table.name_of(c)}, "cumulative": True},
         )
-        for c in counts
-        if table.headings[c].says("cumulative")
-        and not table.headings[c].without("cumulative").says(*NO_COUNT)
+        for c in running
+        if not table.headings[c].without("cumulative").says(*NO_COUNT)
     ]
     possible = [
         c for c in counts if not table.headings[c].says(*NO_COUNT, *WEATHER, "other_disease", "age", "code")
     ]
     possible.sort(key=lambda column: -table.headings[column].points("cases"))
-    plain = [_choice(table, "cases", column) for column in possible]
-    names_cases = any(
-        table.headings[c].says("cumulative") and table.headings[c].says("case", *DENGUE) for c in counts
-    )
+    plain = [role_choice(table, "cases", column) for column in possible]
+    names_cases = any(table.headings[c].says("case", *DENGUE) for c in running)
     choices = choices + plain if names_cases else plain + choices
     ages = [c for c in counts if re.search(r"[<>≥]\s*\d|\d\s*[-–+]", tidy_name(table.header[c]))]
     if len(ages) > 1:
-        choices.insert(
-            0,
-            Choice(
-                text("they add up to the cases"), {"columns": {"cases": [table.name_of(c) for c in ages]}}
-            ),
-        )
+        choices.insert(0, table.choice(text("they add up to the cases"), cases=ages))
     places = [column for column in unknown_figures(table) if not is_total(table.header[column])]
     if len(places) > 1 and "location" not in table.columns:
         is_likely = len(places) > 2 and not any(table.headings[column].points("cases") for column in possible)
-        choices.insert(
-            0 if is_likely else min(len(choices), _MOST_CHOICES - 1),
-            Choice(text("each column is a location"), {"layout": "location_columns"}),
-        )
+        choices.insert(0 if is_likely else min(len(choices), _MOST_CHOICES - 1), EACH_COLUMN_A_LOCATION)
     keys = [column for role, column in table.columns.items() if role != "serial"]
     if (
         "personal" in table.columns or values.distinct(table, *keys) < len(table.rows)
     ) and not table.week_columns:
-        choices.insert(min(len(choices), 1), Choice(text("each row is one patient"), {"layout": "line_list"}))
+        choices.insert(1, EACH_ROW_A_PATIENT)
     return choices
 
 
@@ -212,7 +177,7 @@ def _weather_guesses(table: Table) -> list[Choice]:
     ]
     if len(extremes) == 2:
         label = text("the temperature is the mean of {names}", names=some(map(table.shown, extremes)))
-        choices.append(Choice(label, {"columns": {"temperature_c": [table.name_of(c) for c in extremes]}}))
+        choices.append(table.choice(label, temperature_c=extremes))
     for column in unknown_figures(table):
         known = [value for value in values.figures(table, column) if 0 <= value < 2000] or [0]
         low, high = min(known), max(known)
@@ -223,5 +188,5 @@ def _weather_guesses(table: Table) -> list[Choice]:
             if 30 < low <= high <= 100
             else "rainfall_mm"
         )
-        choices.append(_choice(table, role, column))
+        choices.append(role_choice(table, role, column))
     return choices

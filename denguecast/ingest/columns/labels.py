@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 
-from denguecast.ingest.cells.headings import DENGUE, LEAST_POINTS, NO_COUNT, heading_of
+from denguecast.ingest.cells.headings import DENGUE, LEAST_POINTS, NO_COUNT, Heading, heading_of
+from denguecast.ingest.columns.candidates import NO_DENGUE
 from denguecast.ingest.columns.sources import source_of
 from denguecast.ingest.findings import Findings
 from denguecast.ingest.names import is_total, name_key, tidy_name, words
@@ -54,7 +55,7 @@ def find_labels(table: Table) -> None:
         if heading.points("sex") or heading.points("age"):
             table.labels[column] = "sex" if heading.points("sex") else "age"
             continue
-        if table.has_figures(column) and _is_list(table) and heading.points("status") >= LEAST_POINTS:
+        if table.has_figures(column) and table.is_list and heading.points("status") >= LEAST_POINTS:
             table.labels[column] = "status"
         if table.has_figures(column) or not table.sample(column):
             continue
@@ -70,30 +71,37 @@ def find_labels(table: Table) -> None:
             and (points or 2 * named >= len(table.rows) or "cases" in table.columns)
         ):
             diseases[column] = points
-        elif heading.points("status") >= LEAST_POINTS and any(
-            heading_of(label).says("discarded", "case", *_STATUSES) for label in labels
-        ):
-            table.labels[column] = "status"
-        elif len(labels) > 1 and all(_is_sex(label) or is_all(label) for label in labels):
-            table.labels[column] = "sex"
-        elif 1 < len(labels) < 10 and all(
-            heading_of(label).is_plain and heading_of(label).says("case", "sufferer", *_STATUSES, *NO_COUNT)
-            for label in labels
-        ):
-            table.labels[column] = "status"
-        elif len(labels) > 1 and any(map(is_all, labels)):
-            table.labels[column] = "parts"
+        elif kind := _kind_of_labels(heading, labels):
+            table.labels[column] = kind
     if diseases:
         best = max(diseases, key=lambda column: diseases[column])
         table.labels |= {column: "status" for column in diseases if table.headings[column].points("status")}
         table.labels[best] = "disease"
 
 
+def _kind_of_labels(heading: Heading, labels: Counter[str]) -> str | None:
+    """For a column that names no diseases."""
+    if heading.points("status") >= LEAST_POINTS and any(
+        heading_of(label).says("discarded", "case", *_STATUSES) for label in labels
+    ):
+        return "status"
+    if len(labels) < 2:
+        return None
+    if all(_is_sex(label) or is_all(label) for label in labels):
+        return "sex"
+    if len(labels) < 10 and all(
+        each.is_plain and each.says("case", "sufferer", *_STATUSES, *NO_COUNT)
+        for each in map(heading_of, labels)
+    ):
+        return "status"
+    return "parts" if any(map(is_all, labels)) else None
+
+
 def keep_chosen_rows(table: Table, settings: FileSettings, findings: Findings) -> set[int]:
     """Apply `keep` of the settings, and of the source. Return the columns so decided."""
     decided = set()
-    own = source_of(table, settings.section).keep
-    left_out = source_of(table, settings.section).leave_out
+    source = source_of(table, settings.section)
+    own, left_out = source.keep, source.leave_out
     for heading in [*settings.keep, *own, *left_out]:
         if (column := table.find(heading)) is None or column in decided:
             continue
@@ -105,13 +113,8 @@ def keep_chosen_rows(table: Table, settings: FileSettings, findings: Findings) -
         elif not (wanted := set([key for key in map(name_key, own[heading]) if key in present][:1])):
             continue
         fill_merged_cells(table, [column])
-        _keep(
-            table,
-            column,
-            {label for label in _counted(table, column) if name_key(label) in wanted},
-            settings,
-            findings,
-        )
+        kept = {label for label in _counted(table, column) if name_key(label) in wanted}
+        _keep(table, column, kept, settings, findings)
         decided.add(column)
     return decided
 
@@ -120,11 +123,11 @@ def keep_dengue_rows(table: Table, decided: set[int], settings: FileSettings, fi
     for column, kind in table.labels.items():
         if column not in decided and kind in ("disease", "status"):
             labels = set(_counted(table, column))
-            kept = _dengue_labels(labels, is_status=kind == "status", is_list=_is_list(table))
+            kept = _dengue_labels(labels, is_status=kind == "status", is_list=table.is_list)
             if table.headings[column].says("indicator"):
                 # `Fogging DBD` names dengue too.
                 kept = {label for label in kept if heading_of(label).is_plain} or kept
-            if kept != labels or kind == "disease" or _is_list(table):
+            if kept != labels or kind == "disease" or table.is_list:
                 _keep(table, column, kept, settings, findings)
 
 
@@ -145,31 +148,15 @@ def _dengue_labels(labels: set[str], *, is_status: bool, is_list: bool) -> set[s
 
     kept = set(filter(is_wanted, labels))
     # A total would count the rows that are left out.
-    return (
-        kept
-        if kept == labels
-        else {
-            label
-            for label in kept
-            if is_dengue(label) or not (is_all(label) or (not is_list and heading_of(label).says("notified")))
-        }
-        or kept
-    )
-
-
-def _is_list(table: Table) -> bool:
-    return "personal" in table.columns and "cases" not in table.columns and not table.week_columns
+    totals = {each for each in kept if is_all(each) or (not is_list and heading_of(each).says("notified"))}
+    return kept if kept == labels else (kept - totals) | set(filter(is_dengue, kept)) or kept
 
 
 def fill_merged_cells(table: Table, columns: list[int]) -> None:
     """Before rows are dropped or added up, each must have its own date, location and labels."""
-    if _is_list(table):
+    if table.is_list:
         return
-    counts = (
-        table.week_columns
-        or list(table.year_columns)
-        or [c for r, c in table.columns.items() if r == "cases"]
-    )
+    counts = table.week_columns or list(table.year_columns) or table.columns_for("cases")
     is_data = [any(tidy_name(row[c]) for c in (*columns, *counts[:1])) for row in table.rows]
     for role, column in table.columns.items():
         is_often_blank = 3 * sum(not tidy_name(row[column]) for row in table.rows) > len(table.rows)
@@ -183,10 +170,10 @@ def _keep(table: Table, column: int, kept: set[str], settings: FileSettings, fin
     shown = [
         label
         for label, count in labels.most_common()
-        if label and (not _is_list(table) or count >= _SHOWN_FROM or heading_of(label).is_plain)
+        if label and (not table.is_list or count >= _SHOWN_FROM or heading_of(label).is_plain)
     ]
     if not kept:
-        choices = [Choice(text("the file has no dengue"), {"skip": True})] + [
+        choices = [NO_DENGUE] + [
             Choice(text("{label!r} is dengue", label=label), {"keep": {heading: [label]}})
             for label in shown[:8]
             if not _is_other_disease(label) and heading
@@ -200,7 +187,7 @@ def _keep(table: Table, column: int, kept: set[str], settings: FileSettings, fin
         error.questions = (table.question(settings.section, "keep", sentence, choices),)
         raise error
     left_out = [label for label in labels if label not in kept]
-    is_sure = not _is_list(table) or all(
+    is_sure = not table.is_list or all(
         heading_of(label).says("other_disease", "discarded") for label in left_out
     )
     is_vague = (
@@ -208,7 +195,7 @@ def _keep(table: Table, column: int, kept: set[str], settings: FileSettings, fin
         and len(kept) > 1
         and (
             table.has_figures(column)
-            or not (_is_list(table) or all(heading_of(label).is_plain for label in kept))
+            or not (table.is_list or all(heading_of(label).is_plain for label in kept))
         )
     )
     kind: Kind = "read" if is_sure and not is_vague else "warning"

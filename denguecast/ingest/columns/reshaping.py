@@ -15,12 +15,8 @@ _UNITS = ("mm", "inches", "per_day", "fahrenheit", "kelvin")
 
 def with_a_column_a_variable(table: Table) -> Table | None:
     """None if the table is neither."""
-    named = [
-        c
-        for c in table.free_columns
-        if not table.has_figures(c) and any(map(_names_weather, table.sample(c)))
-    ]
-    figures = [c for c in table.free_columns if table.has_figures(c)]
+    figures = list(filter(table.has_figures, table.free_columns))
+    named = [c for c in table.free_columns if c not in figures and any(map(_names_weather, table.sample(c)))]
     figures = [c for c in figures if table.headings[c].says("value")] or figures
     title = "" if named else _variable_in_title(table)
     if not (named or title) or not (table.week_columns or len(figures) == 1):
@@ -38,25 +34,12 @@ def with_a_column_a_variable(table: Table) -> Table | None:
             numbers += [number] * (key not in found)
             found.setdefault(key, {})[variable] = row[column]
     variables = list(dict.fromkeys(name for values in found.values() for name in values if name))
-    time = (
-        "month"
-        if table.is_by_month
-        else "week"
-        if table.week_columns and week_number(table.header[table.week_columns[0]])
-        else "date"
-    )
+    is_numbered = table.week_columns and week_number(table.header[table.week_columns[0]])
+    time = "month" if table.is_by_month else "week" if is_numbered else "date"
     header = [table.header[c] for c in keys] + [time] * bool(table.week_columns) + variables
     rows = [[*key[:-1], *(values.get(name, "") for name in variables)] for key, values in found.items()]
-    return replace(
-        table,
-        header=header,
-        rows=rows,
-        numbers=numbers,
-        week_columns=[],
-        is_by_month=False,
-        tags=[],
-        columns={},
-    )
+    reshaped = Table(table.sheet, header, table.header_number, {}, [], table.above, rows, numbers)
+    return replace(reshaped, paired_columns=table.paired_columns)
 
 
 def _names_weather(cell: Cell) -> bool:

@@ -39,20 +39,10 @@ def understood(table: Table, settings: FileSettings, findings: Findings) -> Tabl
 
 def _take_bare_values(table: Table) -> None:
     """`value` says nothing, unless another column says that its rows are dengue."""
-    columns = table.free_columns + [
-        column for role, column in table.columns.items() if role == "serial" and not is_running(table, column)
-    ]
-    bare = [
-        column
-        for column in columns
-        if table.headings[column].only_says("value", "patient", "total", "number")
-    ]
-    if (
-        "cases" not in table.columns
-        and "disease" in table.labels.values()
-        and len(bare) == 1
-        and table.has_figures(bare[0])
-    ):
-        table.columns = {role: column for role, column in table.columns.items() if column != bare[0]} | {
-            "cases": bare[0]
-        }
+    if "cases" in table.columns or "disease" not in table.labels.values():
+        return
+    columns = table.free_columns + [c for c in table.columns_for("serial") if not is_running(table, c)]
+    bare = [c for c in columns if table.headings[c].only_says("value", "patient", "total", "number")]
+    if len(bare) == 1 and table.has_figures(bare[0]):
+        table.columns = {role: column for role, column in table.columns.items() if column != bare[0]}
+        table.columns["cases"] = bare[0]

@@ -24,8 +24,8 @@ def is_period(cell: Cell) -> bool:
         return True
 
 
-def _whole_up_to(most: int) -> Callable[[Cell], bool]:
-    return lambda cell: 1 <= (whole_number(cell) or 0) <= most
+def _whole_within(least: int, most: int) -> Callable[[Cell], bool]:
+    return lambda cell: least <= (whole_number(cell) or 0) <= most
 
 
 def _is_name(cell: Cell) -> bool:
@@ -36,11 +36,11 @@ def _is_name(cell: Cell) -> bool:
 _LOOKS: dict[str, Callable[[Cell], object]] = {
     "date": is_period,
     "week_end": is_period,
-    "year": lambda cell: 1900 <= (whole_number(cell) or 0) <= 2100,
+    "year": _whole_within(1900, 2100),
     "week": lambda cell: week_number(cell) is not None or is_period(cell),
     "month": lambda cell: month_number(cell) or is_period(cell),
-    "day": _whole_up_to(31),
-    "day_of_year": _whole_up_to(366),
+    "day": _whole_within(1, 31),
+    "day_of_year": _whole_within(1, 366),
     "hour": lambda cell: str(cell)[:1].isdigit(),
     "location": _is_name,
 } | dict.fromkeys(
@@ -63,7 +63,7 @@ def figures(table: Table, column: int) -> Floats:
 
 def are_alike(table: Table, first: int, second: int, role: str) -> bool:
     """Then it makes no difference which is taken."""
-    if role in ("date", "week_end"):
+    if role == "date":
         pairs = (
             (date_readings(row[first]), date_readings(row[second])) for row in table.rows[:_COMPARED_ROWS]
         )

@@ -86,10 +86,7 @@ def _parquet(file: DataFile) -> Sheet:
     file.budget.spend(file.name, [limits.filled(pq.read_metadata(io.BytesIO(file.content)).num_rows)])
     table = pq.ParquetFile(io.BytesIO(file.content)).read()
     columns = list(map(_cells, table.schema, table.columns))
-    rows = [
-        ["" if cell is None or cell != cell else _plain(cell) for cell in row]
-        for row in zip(*columns, strict=True)
-    ]
+    rows = [list(map(_plain, row)) for row in zip(*columns, strict=True)]
     return Sheet(file.name, "", [table.column_names, *rows])
 
 
@@ -109,4 +106,4 @@ def _cells(field: pa.Field, column: pa.ChunkedArray) -> Row:
 
 
 def _plain(cell: Cell) -> Cell:
-    return str(cell) if isinstance(cell, list | dict) else cell
+    return "" if cell is None or cell != cell else str(cell) if isinstance(cell, list | dict) else cell

@@ -1,11 +1,12 @@
 """From one table of cases, in any layout, to records of location, date and count."""
 
 import re
+from itertools import starmap
 
 import pandas as pd
 
 from denguecast.errors import InputError
-from denguecast.ingest.cells.dates import week_number
+from denguecast.ingest.cells.dates import as_dates, week_number
 from denguecast.ingest.cells.headings import NO_COUNT, heading_of
 from denguecast.ingest.cells.months import month_number
 from denguecast.ingest.cells.numbers import is_blank
@@ -14,8 +15,7 @@ from denguecast.ingest.findings import Findings
 from denguecast.ingest.names import is_total, name_key, tidy_name
 from denguecast.ingest.rows.column_reader import ColumnReader
 from denguecast.ingest.rows.cumulative import as_counts
-from denguecast.ingest.rows.date_outcomes import as_dates
-from denguecast.ingest.rows.line_lists import is_line_list, line_list_records
+from denguecast.ingest.rows.line_lists import line_list_records
 from denguecast.ingest.rows.parts import added_up
 from denguecast.ingest.rows.row_counts import about_rows, drop_last_if_total, read_counts
 from denguecast.ingest.rows.steps import A_MONTH, drop_long_periods
@@ -26,6 +26,8 @@ from denguecast.ingest.tables.table import Table
 from denguecast.settings import CaseSettings
 from denguecast.text.sentences import text
 
+_CASES_OF_A_PLACE = re.compile(r"(?i)(?:dengue cases|kasus dbd|casos de dengue)[ _:-]+(.+)")
+
 
 def has_cases(table: Table, settings: CaseSettings) -> bool:
     has_counts = table.week_columns or table.year_columns or _places_in_headings(table, settings)
@@ -34,17 +36,13 @@ def has_cases(table: Table, settings: CaseSettings) -> bool:
 
 def _places_in_headings(table: Table, settings: CaseSettings) -> dict[int, str]:
     """For a column a location. DHIS2 puts what it counts before the place: `Dengue cases Koja`."""
-    columns = table.free_columns + [table.columns[role] for role in ("cases",) if role in table.columns]
+    columns = table.free_columns + table.columns_for("cases")
     names = {
         c: tidy_name(table.header[c])
         for c in sorted(columns)
         if not is_blank(table.header[c]) and not is_total(table.header[c])
     }
-    found = {
-        c: re.fullmatch(r"(?i)(?:dengue cases|kasus dbd|casos de dengue)[ _:-]+(.+)", name)
-        for c, name in names.items()
-    }
-    places = {column: match[1] for column, match in found.items() if match}
+    places = {c: match[1] for c, name in names.items() if (match := _CASES_OF_A_PLACE.fullmatch(name))}
     if settings.layout == "location_columns" or (
         source_of(table, "cases").has_location_columns and "cases" in table.doubts
     ):
@@ -75,7 +73,7 @@ def case_records(table: Table, settings: CaseSettings, findings: Findings) -> pd
         raise InputError(text("{where}: no column is a location. Check `cases.layout`.", where=table.where()))
     elif table.year_columns:
         records = _year_columns(reader)
-    elif is_line_list(table, settings):
+    elif settings.layout == "line_list" or "cases" not in table.columns:
         records = line_list_records(reader, settings)
     else:
         records = _long(reader, settings)
@@ -116,30 +114,26 @@ def _long(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
     records = about_rows(reader)
     days, covered = TimeReader(reader, columns).read([name_key(name) for name in records.location])
     records = records.assign(date=days, days=covered, value=read_counts(reader, columns).sum(axis=1))
-    # A month that has had fewer than four weeks is not over.
-    return (
-        records[records.groupby(["location", "parent", "date"]).row.transform("size") >= 4]
-        if is_by_part
-        else records
-    )
+    if is_by_part:  # A month that has had fewer than four weeks is not over.
+        return records[records.groupby(["location", "parent", "date"]).row.transform("size") >= 4]
+    return records
 
 
 def _year_columns(reader: ColumnReader) -> pd.DataFrame:
     table, years = reader.table, reader.table.year_columns
     reader.drop_non_data(list(years))
-    last = table.cells("week" if "week" in table.columns else "month")[-1]
+    role = "week" if "week" in table.columns else "month"
+    last = table.cells(role)[-1]
     if not (week_number(last) or month_number(last)):
         drop_last_if_total(reader, list(years))
     about, values = about_rows(reader), read_counts(reader, list(years)).ravel()
-    role, times = "week" if "week" in table.columns else "month", TimeReader(reader, list(years))
     pairs = [(year, step) for step in table.cells(role) for year in years.values()]
     if role == "week":
-        starts = numbered_weeks(
+        found = numbered_weeks(
             reader, pairs, {pair: n // len(years) for n, pair in enumerate(pairs) if values[n] > 0}
         )
-        found = [starts[pair] for pair in pairs]
     else:
-        found = [times.numbered_month(*pair) for pair in pairs]
+        found = list(starmap(TimeReader(reader, []).numbered_month, pairs))
     for position, day in enumerate(found):
         if isinstance(day, str) and values[position] > 0:
             reader.complain(position // len(years), day, "dates")

@@ -19,7 +19,6 @@ from denguecast.ingest.rows.times import TimeReader
 from denguecast.ingest.rows.units import in_our_units, measurements
 from denguecast.ingest.tables.table import Table, heading_key
 from denguecast.settings import ClimateSettings, FileSettings
-from denguecast.text.questions import Choice
 from denguecast.text.sentences import at, text
 from denguecast.time.calendars import MONTHLY, Dates
 
@@ -53,15 +52,11 @@ def climate_records(
     ).read(series)
     steps = np.diff(np.unique(days[covered == 1])).astype(int)
     if len(steps) > 5 and steps.min() > 2 and np.median(steps) < A_MONTH:
-        raise InputError(
-            at(
-                table.where(),
-                text(
-                    "the dates are about {n} days apart. Give daily, weekly or monthly weather.",
-                    n=round(np.median(steps)),
-                ),
-            )
+        sentence = text(
+            "the dates are about {n} days apart. Give daily, weekly or monthly weather.",
+            n=round(np.median(steps)),
         )
+        raise InputError(at(table.where(), sentence))
     per_day = _rows_per_day(reader, series, days, variables)
     lengths = np.where(
         covered >= A_MONTH,
@@ -110,16 +105,11 @@ def _stations(reader: ColumnReader, source: Source) -> dict[str, Any]:
         for role in ("station", "station_name", *_POSITION)
     }
     if "station" not in table.columns and "station" not in stated:
-        is_point = (
-            all(role in table.columns or role in stated for role in _POSITION)
-            and "location" not in table.columns
-        )
-        is_point &= reader.settings.section == "climate" and not any(found["station_name"])
-        found["station"] = (
-            list(map(",".join, zip(*(found[role] for role in _POSITION), strict=True)))
-            if is_point
-            else found["station_name"]
-        )
+        is_point = all(role in table.columns or role in stated for role in _POSITION)
+        is_named = "location" in table.columns or any(found["station_name"])
+        found["station"] = found["station_name"]
+        if is_point and not is_named and reader.settings.section == "climate":
+            found["station"] = list(map(",".join, zip(*(found[role] for role in _POSITION), strict=True)))
     return found | {
         role: [min(readings(cell).values(), key=abs, default=np.nan) for cell in found[role]]
         for role in _POSITION
@@ -140,10 +130,7 @@ def _rows_per_day(reader: ColumnReader, series: list[str], days: Dates, variable
     if len(readings_of_a_date) >= 1.5 * len(set(keys)):
         own = [column for role, column in table.columns.items() if role not in variables]
         choices = [
-            Choice(
-                text("{heading} names the stations", heading=table.shown(column)),
-                {"columns": {"station": table.name_of(column)}},
-            )
+            table.choice(text("{heading} names the stations", heading=table.shown(column)), station=column)
             for column in table.free_columns
             if values.distinct(table, *own, column) == len(table.rows) > 4 * values.distinct(table, column)
         ]

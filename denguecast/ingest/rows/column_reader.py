@@ -53,32 +53,21 @@ class ColumnReader:
     def quoted(self, cell: Cell) -> str:
         if is_blank(cell):
             return text("an empty cell")
-        return (
-            text("the cell")
-            if self.is_private or "personal" in self.table.columns
-            else repr(tidy_name(cell)[:40])
-        )
+        is_personal = self.is_private or "personal" in self.table.columns
+        return text("the cell") if is_personal else repr(tidy_name(cell)[:40])
 
     def drop_non_data(self, value_columns: list[int]) -> None:
         """Remove totals, legends and footers: rows with neither a date nor a value."""
         table = self.table
-        times = [c for r, c in table.columns.items() if r in (*TIME_ROLES, "day")]
+        times = table.columns_for(*TIME_ROLES, "day")
         labels = {0, *times} - set(table.labels)
-        labels |= {c for r, c in table.columns.items() if r in ("location", "parent", "year", "serial")}
+        labels |= set(table.columns_for("location", "parent", "year", "serial"))
         totals = {c: {cell for cell in {row[c] for row in table.rows} if is_total(cell)} for c in labels}
         labelled = [(column, cells) for column, cells in totals.items() if cells]
         dated = {cell for c in times for cell in {row[c] for row in table.rows} if _is_time(cell)}
         is_sum = [any(row[c] in cells for c, cells in labelled) for row in table.rows]
         if any(is_sum):
-            self.findings.note(
-                "dropped",
-                counted(
-                    "{file}: {n} total row is not data.",
-                    "{file}: {n} total rows are not data.",
-                    file=table.sheet.where,
-                    n=sum(is_sum),
-                ),
-            )
+            self.note_totals(sum(is_sum))
         table.keep(
             [
                 not total
@@ -137,10 +126,8 @@ class ColumnReader:
         is_few = good and len(typed) <= max(1, _MOST_BAD * (good + len(typed)))
         for position in bad[:MOST_OF_ONE_KIND] if is_few else typed:
             (index, column), cell = divmod(position, len(columns)), cells[position]
-            heading, shown = (
-                tidy_name(table.header[columns[column]]),
-                repr(cell) if is_error(cell) else self.quoted(cell),
-            )
+            heading = tidy_name(table.header[columns[column]])
+            shown = repr(cell) if is_error(cell) else self.quoted(cell)
             if is_few:
                 sentence = text(
                     "{place}: {cell} under {heading} is no possible value, and counts as missing.",
@@ -163,14 +150,28 @@ class ColumnReader:
                     ),
                     "numbers",
                 )
-        if is_few and len(bad) > MOST_OF_ONE_KIND:
+        if is_few:
+            self.note_unnamed_values(len(bad))
+
+    def note_unnamed_values(self, impossible: int) -> None:
+        """Of so many, only the first few have been named."""
+        if impossible > MOST_OF_ONE_KIND:
             more = counted(
                 "{file}: {n} more impossible value.",
                 "{file}: {n} more impossible values.",
-                file=table.sheet.where,
-                n=len(bad) - MOST_OF_ONE_KIND,
+                file=self.table.sheet.where,
+                n=impossible - MOST_OF_ONE_KIND,
             )
             self.findings.note("warning", more)
+
+    def note_totals(self, rows: int) -> None:
+        sentence = counted(
+            "{file}: {n} total row is not data.",
+            "{file}: {n} total rows are not data.",
+            file=self.table.sheet.where,
+            n=rows,
+        )
+        self.findings.note("dropped", sentence)
 
 
 def _is_time(cell: Cell) -> bool:

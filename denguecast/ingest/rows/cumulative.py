@@ -19,11 +19,12 @@ def as_counts(reader: ColumnReader, records: pd.DataFrame, is_cumulative: bool |
     """Refuse counts that never fall within a year, unless the settings say what they are."""
     if is_cumulative is False or records.value.count() < 2:
         return records
-    steps = _steps(records)
     if is_cumulative:
-        return _differences(reader, records, steps)
-    if (records.value % 1 > 0).mean() > 0.5:
+        return _differences(reader, records, _steps(records))
+    is_too_short = len(records) < _LEAST_RISES_OF_ALL and np.ptp(records.date).days < _LEAST_DAYS
+    if is_too_short or (records.value % 1 > 0).mean() > 0.5:
         return records
+    steps = _steps(records)
     least = _LEAST_DAYS_BY_MONTH if records.days.max() >= A_MONTH else _LEAST_DAYS
     years = steps.groupby(["series", "run"])[["rises", "falls", "span"]].sum()
     whole = years.groupby("series").sum()

@@ -24,7 +24,8 @@ from denguecast.ingest.tables.guessing import guess_table
 from denguecast.ingest.tables.locating import find_tables
 from denguecast.ingest.tables.table import TIME_ROLES, NoRowsError, Table
 from denguecast.settings import CaseSettings, ClimateSettings, FileSettings, Settings, matches
-from denguecast.text.sentences import at, some, text
+from denguecast.text.notes import Kind
+from denguecast.text.sentences import Text, at, some, text
 from denguecast.text.terms import term
 
 _EXPECTED = {
@@ -54,14 +55,7 @@ class InputRows:
                 found.read()
             except InputError as error:
                 if file.is_optional and isinstance(error, NoRowsError):
-                    findings.note(
-                        "warning",
-                        text(
-                            "{file} has no table of {role}; passed over.",
-                            file=file.name,
-                            role=term(role),
-                        ),
-                    )
+                    findings.note("warning", _passed_over(file.name, role))
                 elif error.questions:
                     findings.refuse(error)
                 else:
@@ -136,10 +130,8 @@ class FileReader:
         if not used and not (self.file.may_be_prose and _has_no_figures(self.file)):
             raise self._refusal(is_text=any(sheet.is_text for sheet in sheets))
         for sheet in (sheet for sheet in sheets if not any(sheet is each for each in used)):
-            sentence = text(
-                "{file} has no table of {role}; passed over.", file=sheet.where, role=term(self.role)
-            )
-            self.findings.note("warning" if len(sheet.rows) > 20 else "dropped", sentence)
+            kind: Kind = "warning" if len(sheet.rows) > 20 else "dropped"
+            self.findings.note(kind, _passed_over(sheet.where, self.role))
 
     def _read_table(self, table: Table) -> bool:
         if not table.rows:
@@ -175,13 +167,13 @@ class FileReader:
     def _refusal(self, *, is_text: bool) -> NoRowsError:
         if self.empty:
             return max(self.empty, key=lambda error: len(error.questions))
+        about = {"name": self.file.name, "expected": _EXPECTED[self.role]}
         if not self.unread and is_text and self.file.name.lower().endswith(_NOT_TEXT):
             return NoRowsError(
                 text(
                     "{name}: despite its name this is plain text, and no row has headings for {expected}. "
                     "Download or export it again.",
-                    name=self.file.name,
-                    expected=_EXPECTED[self.role],
+                    **about,
                 )
             )
         if not self.unread:
@@ -189,8 +181,7 @@ class FileReader:
                 text(
                     "{name}: no row has headings for {expected} with data below it. Add a row of "
                     "headings, or move the file away.",
-                    name=self.file.name,
-                    expected=_EXPECTED[self.role],
+                    **about,
                 )
             )
         table = max(self.unread, key=lambda table: (table.has_time, len(table.rows), len(table.columns)))
@@ -199,6 +190,10 @@ class FileReader:
         error = NoRowsError(asked.said)
         error.questions = (asked,)
         return error
+
+
+def _passed_over(where: str, role: str) -> Text:
+    return text("{file} has no table of {role}; passed over.", file=where, role=term(role))
 
 
 def _is_for_another_count(sheet: Sheet) -> bool:

@@ -7,6 +7,7 @@ import pandas as pd
 from denguecast.errors import asking
 from denguecast.ingest.cells.numbers import is_blank
 from denguecast.ingest.columns import values
+from denguecast.ingest.columns.candidates import EACH_ROW_A_PATIENT, cases_choice
 from denguecast.ingest.columns.explaining import lacking_role
 from denguecast.ingest.names import name_key
 from denguecast.ingest.rows.column_reader import ColumnReader
@@ -22,24 +23,16 @@ NO_LOCATION = "(no location)"
 _ADDRESS = re.compile(r"(?i)\b(jl|jln|gg)\b|\b(rt|rw)[ .]*\d|^jalan\b.*\d")
 
 
-def is_line_list(table: Table, settings: CaseSettings) -> bool:
-    return settings.layout == "line_list" or "cases" not in table.columns
-
-
 def _ask_if_counts(table: Table) -> None:
     """A table by sex or age looks like a list of patients if its column of counts has an unknown heading."""
-    figures = [
+    counts = [
         c
         for c in table.free_columns
         if table.has_figures(c) and values.is_whole(table, c) and not values.is_flag(table, c)
-    ]
-    counts = [
-        c
-        for c in figures
         if table.headings[c].says("total", "count", "case", "value", "cumulative")
         and not table.headings[c].says("number", "code", "day")
     ]
-    keys = [c for role, c in table.columns.items() if role in (*TIME_PARTS, "location", "parent")]
+    keys = table.columns_for(*TIME_PARTS, "location", "parent")
     dates, groups = values.distinct(table, *keys), values.distinct(table, *table.labels)
     is_unique = len(table.rows) == values.distinct(table, *keys, *table.labels)
     if (
@@ -50,13 +43,7 @@ def _ask_if_counts(table: Table) -> None:
     ):
         raise asking(lacking_role(table, CaseSettings()))
     if counts:
-        choices = [
-            Choice(
-                text("{heading} has the cases", heading=table.shown(counts[0])),
-                {"columns": {"cases": table.name_of(counts[0])}},
-            ),
-            Choice(text("each row is one patient"), {"layout": "line_list"}),
-        ]
+        choices = [cases_choice(table, counts[0]), EACH_ROW_A_PATIENT]
         if table.says("personal", "name", "identity"):
             choices.reverse()
         sentence = text(
@@ -81,17 +68,10 @@ def line_list_records(reader: ColumnReader, settings: CaseSettings) -> pd.DataFr
     if "location" in table.columns:
         names = [name or NO_LOCATION for name in reader.names("location", fill_down=False)]
         if any(map(_ADDRESS.search, set(names))):
-            areas = [
-                c
-                for c in (table.columns.get("parent"), *table.free_columns)
-                if c is not None and table.headings[c].points("location")
-            ]
             choices = [
-                Choice(
-                    text("{heading} names the districts", heading=table.shown(c)),
-                    {"columns": {"location": table.name_of(c)}},
-                )
-                for c in areas
+                table.choice(text("{heading} names the districts", heading=table.shown(c)), location=c)
+                for c in table.columns_for("parent") + table.free_columns
+                if table.headings[c].points("location")
             ]
             choices.append(Choice(text("all patients count as one location"), {"columns": {"location": ""}}))
             sentence = text(
@@ -131,13 +111,9 @@ def _fill_blank_dates(reader: ColumnReader) -> None:
     table, filled = reader.table, 0
     if "date" not in table.columns:
         return
-    chosen, points = (
-        table.columns["date"],
-        [heading.points("date") * heading.is_plain for heading in table.headings],
-    )
-    others = sorted(
-        (column for column in table.free_columns if points[column]), key=lambda column: -points[column]
-    )
+    chosen = table.columns["date"]
+    points = [heading.points("date") * heading.is_plain for heading in table.headings]
+    others = sorted((c for c in table.free_columns if points[c]), key=lambda c: -points[c])
     for row in table.rows:
         if is_blank(row[chosen]) and (known := [row[c] for c in others if not is_blank(row[c])]):
             row[chosen], filled = known[0], filled + 1

@@ -7,13 +7,14 @@ import numpy as np
 
 from denguecast.ingest import limits
 from denguecast.ingest.cells.dates import (
+    Found,
+    as_dates,
     week_label,
     week_number,
     week_start,
 )
 from denguecast.ingest.files.sheets import Cell
 from denguecast.ingest.rows.column_reader import ColumnReader
-from denguecast.ingest.rows.date_outcomes import Found, as_dates
 from denguecast.ingest.rows.week_numbers import NUMBERINGS
 from denguecast.text.sentences import text
 from denguecast.time.calendars import Dates, best_calendar
@@ -47,10 +48,8 @@ def mended(reader: ColumnReader, found: list[Found]) -> list[Found]:
     if np.isnat(days).all():
         return found
     years = reader.names("year") if "year" in table.columns else [str(day + 3)[:4] for day in days]
-    pairs, series = (
-        list(zip(years, table.cells("week"), strict=True)),
-        reader.locations or [""] * len(days),
-    )
+    pairs = list(zip(years, table.cells("week"), strict=True))
+    series = reader.locations or [""] * len(days)
     for numbering in NUMBERINGS:
         starts = {pair: _quiet_week(*pair, numbering) for pair in set(pairs)}
         expected = as_dates([starts[pair] for pair in pairs])
@@ -62,10 +61,8 @@ def mended(reader: ColumnReader, found: list[Found]) -> list[Found]:
         taken = {(series[index], days[index]) for index in np.flatnonzero(agrees)}
         is_odd = np.isnat(days) | ~best_calendar(days[agrees]).fits(days) | is_mistyped(days)
         for index in np.flatnonzero(~agrees & ~np.isnat(expected)).tolist():
-            if (is_odd[index] or (series[index], days[index]) in taken) and (
-                series[index],
-                expected[index],
-            ) not in taken:
+            is_misplaced = is_odd[index] or (series[index], days[index]) in taken
+            if is_misplaced and (series[index], expected[index]) not in taken:
                 found[index] = expected[index].item()
                 sentence = text(
                     "{place}: by its number, this is the week of {day}.",
@@ -79,11 +76,8 @@ def mended(reader: ColumnReader, found: list[Found]) -> list[Found]:
 
 def _quiet_week(year: str, week: Cell, numbering: str) -> date | None:
     try:
-        number = week_number(week)
-        return (
-            week_label(week, numbering, is_week_column=True)
-            if number is None
-            else week_start(int(year), number, numbering)
-        )
+        if (number := week_number(week)) is None:
+            return week_label(week, numbering, is_week_column=True)
+        return week_start(int(year), number, numbering)
     except ValueError:
         return None

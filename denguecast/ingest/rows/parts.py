@@ -6,6 +6,7 @@ import pandas as pd
 from denguecast.errors import asking
 from denguecast.ingest.cells.headings import heading_of
 from denguecast.ingest.cells.numbers import is_blank
+from denguecast.ingest.columns.candidates import EACH_ROW_A_PATIENT
 from denguecast.ingest.columns.labels import is_all
 from denguecast.ingest.columns.values import distinct
 from denguecast.ingest.names import name_key, tidy_name
@@ -23,12 +24,9 @@ def added_up(reader: ColumnReader, records: pd.DataFrame) -> pd.DataFrame:
     if not records.duplicated(_KEYS).any():
         return records
     labels = {f"label {column}": column for column in table.labels}
-    records = records.assign(
-        **{
-            name: np.array([tidy_name(row[c]).casefold() for row in table.rows])[records["at"]]
-            for name, c in labels.items()
-        }
-    )
+    for name, column in labels.items():
+        typed = np.array([tidy_name(row[column]).casefold() for row in table.rows])
+        records = records.assign(**{name: typed[records["at"]]})
     labels = {name: column for name, column in labels.items() if records[name].nunique() > 1}
     _ask_about_other_splits(reader, records, [*_KEYS, *labels])
     if not labels:
@@ -73,18 +71,14 @@ def _added(
     typed = {tidy_name(row[column]).casefold(): tidy_name(row[column]) for row in table.rows}
     about = {"file": table.sheet.where, "heading": tidy_name(table.header[column])}
     if totals and is_present[totals].any(axis=1).mean() >= 0.5:
-        reader.findings.note(
-            "read",
-            text(
-                "{file}: under {heading}, the rows of {total} hold the others.",
-                total=typed[totals[0]] or "-",
-                **about,
-            ),
+        sentence = text(
+            "{file}: under {heading}, the rows of {total} hold the others.",
+            total=typed[totals[0]] or "-",
+            **about,
         )
+        reader.findings.note("read", sentence)
     elif len(parts) > 1:
-        may_overlap = any(heading_of(label).says("suspected") for label in parts) and any(
-            heading_of(label).says("confirmed") for label in parts
-        )
+        may_overlap = all(any(heading_of(p).says(kind) for p in parts) for kind in ("suspected", "confirmed"))
         sentence = text(
             "{file}: under {heading}, the rows of {names} are added up.",
             names=some((typed[p] for p in parts), 12),
@@ -107,12 +101,9 @@ def _is_sum_of_the_rest(wide: pd.DataFrame, label: str) -> bool:
 def _ask_about_other_splits(reader: ColumnReader, records: pd.DataFrame, keys: list[str]) -> None:
     """Rows split by hospital are not repeats, even where their counts happen to agree."""
     table = reader.table
-    others = table.free_columns + [
-        table.columns[role] for role in ("personal", "station") if role in table.columns
-    ]
     others = [
         c
-        for c in others
+        for c in table.free_columns + table.columns_for("personal") + table.columns_for("station")
         if not is_blank(table.header[c]) and c not in table.labels and c not in table.year_columns
     ]
     for _, same in records[records.duplicated(keys, keep=False)].groupby(keys):
@@ -121,22 +112,20 @@ def _ask_about_other_splits(reader: ColumnReader, records: pd.DataFrame, keys: l
             continue
         column, is_personal = differing[0], differing[0] == table.columns.get("personal")
         name, shown = table.name_of(column), table.shown(column)
-        areas = {"location": name}
+        areas = {"location": column}
         if (own := table.columns.get("location")) is not None:
             # Of the two, the one with fewer names is the parent.
             smaller, larger = sorted((column, own), key=lambda each: -distinct(table, each))
-            areas = {"location": table.name_of(smaller), "parent": table.name_of(larger)}
+            areas = {"location": smaller, "parent": larger}
         choices = [
-            Choice(text("{shown} names locations", shown=shown), {"columns": areas}),
+            table.choice(text("{shown} names locations", shown=shown), **areas),
             Choice(text("the rows add up"), {"add_up": [name]}),
         ]
         if table.headings[column].says("hospital", "facility", "type", "group", "status"):
             choices.reverse()
-        if "personal" in table.columns and not is_personal:
-            choices.insert(0, Choice(text("each row is one patient"), {"layout": "line_list"}))
-        elif is_personal:
-            choices.append(Choice(text("each row is one patient"), {"layout": "line_list"}))
-        elif isinstance(name, str) and not table.has_figures(column) and "personal" not in table.columns:
+        if "personal" in table.columns:
+            choices.insert(len(choices) if is_personal else 0, EACH_ROW_A_PATIENT)
+        elif isinstance(name, str) and not table.has_figures(column):
             labels = {
                 name_key(row[column]): tidy_name(row[column])
                 for row in table.rows

@@ -57,20 +57,16 @@ def _stray_fractions(reader: ColumnReader, values: Floats, width: int) -> Flags:
         and reader.settings.decimal_mark == "auto"
     ):
         if is_fraction.sum() > 1 or (is_fraction.any() and known.max() > 300):
+            advice = text(
+                "Write a whole number from 0 up, without a thousands dot, or leave it empty if it is unknown."
+            )
             for position in np.flatnonzero(is_fraction).tolist():
-                advice = text(
-                    "Write a whole number from 0 up, without a thousands dot, or leave it empty if it is "
-                    "unknown."
+                fault = text(
+                    "{values:g} is not a possible number of cases. {advice}",
+                    values=values[position],
+                    advice=advice,
                 )
-                reader.complain(
-                    position // width,
-                    text(
-                        "{values:g} is not a possible number of cases. {advice}",
-                        values=values[position],
-                        advice=advice,
-                    ),
-                    "counts",
-                )
+                reader.complain(position // width, fault, "counts")
             return np.zeros(len(values), bool)
     elif is_fraction.sum() > len(known) / 2:
         reader.findings.note(
@@ -87,11 +83,5 @@ def drop_last_if_total(reader: ColumnReader, columns: list[int]) -> None:
         np.array([max(readings(row[c]).values(), default=0) for c in columns]) for row in table.rows
     )
     if len(parts) > 1 and np.allclose(sum(parts), last):
-        sentence = counted(
-            "{file}: {n} total row is not data.",
-            "{file}: {n} total rows are not data.",
-            1,
-            file=table.sheet.where,
-        )
-        reader.findings.note("dropped", sentence)
+        reader.note_totals(1)
         table.keep([True] * len(parts) + [False])

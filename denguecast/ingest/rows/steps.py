@@ -57,11 +57,10 @@ def drop_long_periods(reader: ColumnReader) -> None:
 
 
 def days_covered(
-    days: Dates, series: list[str], period: Period | None, where: str, is_month: np.ndarray | None = None
+    days: Dates, series: list[str], period: Period | None, where: str, is_month: np.ndarray
 ) -> np.ndarray:
     """By row: 1 if its series is daily, 7 if weekly, A_MONTH if monthly, 0 if one date leaves it open."""
     covered = np.full(len(days), {WEEK: 7, MONTH: A_MONTH, None: 0}[period])
-    is_month = np.zeros(len(days), bool) if is_month is None else is_month
     rows: dict[str, list[int]] = {}
     for index in np.flatnonzero(~np.isnat(days) & ~is_month).tolist() if period is None else ():
         rows.setdefault(series[index], []).append(index)

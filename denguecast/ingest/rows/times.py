@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import partial
+from itertools import starmap
 
 import numpy as np
 
@@ -9,6 +11,8 @@ from denguecast.errors import InputError, asking
 from denguecast.ingest.cells.dates import (
     DateError,
     DateOrderError,
+    Found,
+    as_dates,
     from_parts,
     read_dates,
     week_label,
@@ -20,7 +24,6 @@ from denguecast.ingest.files.sheets import Cell
 from denguecast.ingest.findings import question
 from denguecast.ingest.names import words
 from denguecast.ingest.rows.column_reader import ColumnReader
-from denguecast.ingest.rows.date_outcomes import Found, as_dates
 from denguecast.ingest.rows.mistyped import is_mistyped, mended
 from denguecast.ingest.rows.steps import (
     A_MONTH,
@@ -30,6 +33,7 @@ from denguecast.ingest.rows.steps import (
     stated_lengths,
 )
 from denguecast.ingest.rows.week_numbers import (
+    K,
     has_weeks_of_months,
     numbered_weeks,
     refuse_new_year,
@@ -75,15 +79,12 @@ class TimeReader:
         days = as_dates(found)
         for index in np.flatnonzero(is_mistyped(days, is_dense=reader.is_private)).tolist():
             shown = text("the date") if reader.is_private else str(days[index])
-            reader.complain(
-                index,
-                text(
-                    "{shown} lies in {str}, far from the other dates or in the future. Correct the year.",
-                    shown=shown,
-                    str=str(days[index])[:4],
-                ),
-                "years",
+            fault = text(
+                "{shown} lies in {str}, far from the other dates or in the future. Correct the year.",
+                shown=shown,
+                str=str(days[index])[:4],
             )
+            reader.complain(index, fault, "years")
             days[index] = np.datetime64("NaT")
         return days, period
 
@@ -97,25 +98,24 @@ class TimeReader:
             found, period = self._from_dates(role)
             return mended(reader, found) if "week" in columns and not reader.is_private else found, period
         if "day_of_year" in columns:
-            return [
-                _day_of_year(*pair) for pair in zip(self.years(), table.cells("day_of_year"), strict=True)
-            ], None
+            return list(map(_day_of_year, self.years(), table.cells("day_of_year"))), None
         if {"month", "day"} <= columns and ("week" not in columns or has_weeks_of_months(table)):
             parts = zip(self.years(), reader.names("month"), table.cells("day"), strict=True)
-            return [from_parts(*row) or self._no_such_day(index) for index, row in enumerate(parts)], None
+            fault = text("year, month and day do not make a date. Correct them.")
+            # A form may have 31 days in every month.
+            days = enumerate(starmap(from_parts, parts))
+            return [day or (None if self._is_filler(index) else fault) for index, day in days], None
         if "week" in columns:
             return self._from_week_numbers(), WEEK
         return self._from_months(), MONTH
 
-    def is_filler(self, index: int) -> bool:
+    def _filled(self, labels: list[K]) -> dict[K, int | None]:
+        """From a label for each row: those of rows that hold a value, each with such a row."""
+        return {label: index for index, label in enumerate(labels) if not self._is_filler(index)}
+
+    def _is_filler(self, index: int) -> bool:
         row = self.reader.table.rows[index]
         return bool(self.values) and not any(any(readings(row[column]).values()) for column in self.values)
-
-    def _no_such_day(self, index: int) -> str | None:
-        """A form may have 31 days in every month."""
-        return (
-            None if self.is_filler(index) else text("year, month and day do not make a date. Correct them.")
-        )
 
     def _has_a_row_a_month(self) -> bool:
         """Then a date beside the year and month is only the day of the report."""
@@ -139,16 +139,8 @@ class TimeReader:
                     months.get(cell) or joined(" ", [reader.quoted(cell), advice]) for cell in cells
                 ], MONTH
             self.month_cells = set(months) if role == "date" else set()
-        found = week_starts(
-            reader,
-            {
-                cell: index
-                for index, cell in enumerate(cells)
-                if cell not in self.month_cells and not self.is_filler(index)
-            },
-            lambda cell, numbering: week_label(cell, numbering, is_week_column=True),
-            set(cells) - self.month_cells,
-        )
+        week_of = partial(week_label, is_week_column=True)
+        found = week_starts(reader, self._filled(cells), week_of, set(cells) - self.month_cells)
         found |= {cell: month_label(cell) for cell in self.month_cells}
         is_indonesian = bool({"tanggal", "tgl", "minggu", "fecha", "data", "semana"} & set(typed))
         days = self.typed_dates([cell for cell in cells if cell not in found], is_day_first=is_indonesian)
@@ -170,11 +162,9 @@ class TimeReader:
                 text("the day comes first"): "day_first",
                 text("the month comes first"): "month_first",
             }
-            sentence = (
-                text("a date could be day first or month first (`date_order`).")
-                if self.reader.is_private
-                else error.args[0]
-            )
+            sentence = error.args[0]
+            if self.reader.is_private:
+                sentence = text("a date could be day first or month first (`date_order`).")
             raise asking(self.reader.question(sentence, "date_order", choices)) from None
         except DateError as error:
             raise InputError(at(self.reader.table.where(), error.args[0])) from None
@@ -203,28 +193,21 @@ class TimeReader:
         if sum(week_number(cell) is None for cell in set(cells)) > len(set(cells)) / 2:
             return self._from_dates("week")[0]
         if has_weeks_of_months(table):
+            if reader.settings.section == "climate":
+                fault = text("the weeks are numbered within each month. Give the week of the year.")
+                raise InputError(at(table.where(), fault))
             sentence = text(
                 "{where}: the weeks are numbered within each month, so they have no dates. Give the week "
                 "of the year, or read the cases by month (`cases.period`).",
                 where=table.where(),
             )
-            if reader.settings.section == "climate":
-                raise InputError(
-                    at(
-                        table.where(),
-                        text("the weeks are numbered within each month. Give the week of the year."),
-                    )
-                )
             raise asking(
                 question(sentence, "period", "cases", None, {text("the weeks add up to months"): "month"})
             )
         if "year" not in table.columns:
             refuse_new_year(reader, [week_number(cell) or 0 for cell in cells])
         pairs = list(zip(self.years(), cells, strict=True))
-        found = numbered_weeks(
-            reader, pairs, {pair: index for index, pair in enumerate(pairs) if not self.is_filler(index)}
-        )
-        return [found[pair] for pair in pairs]
+        return numbered_weeks(reader, pairs, self._filled(pairs))
 
     def years(self) -> list[str]:
         reader, table = self.reader, self.reader.table
@@ -239,11 +222,8 @@ class TimeReader:
                 section=reader.settings.section,
             )
             recent = range(date.today().year, date.today().year - 3, -1)
-            raise asking(
-                reader.question(
-                    sentence, "year", {text("they are of {each}", each=each): each for each in recent}
-                )
-            )
+            choices: dict[str, object] = {text("they are of {each}", each=each): each for each in recent}
+            raise asking(reader.question(sentence, "year", choices))
         reader.findings.note(
             "assumed", text("{file}: the figures are those of {year}.", file=table.sheet.where, year=year)
         )
@@ -252,9 +232,6 @@ class TimeReader:
 
 def _day_of_year(year: str, day: Cell) -> Found:
     first, number = from_parts(year, 1, 1), max(readings(day).values(), default=0)
-    found = first + timedelta(number - 1) if first and 1 <= number <= 366 else None
-    return (
-        found
-        if found and first and found.year == first.year
-        else text("the year and its day do not make a date. Correct them.")
-    )
+    if first and 1 <= number <= 366 and (found := first + timedelta(number - 1)).year == first.year:
+        return found
+    return text("the year and its day do not make a date. Correct them.")

@@ -56,15 +56,10 @@ def measurements(reader: ColumnReader, variable: str, settings: ClimateSettings,
     values[np.isin(values, [TRACE, *settings.trace_codes])] = 0 if variable == "rainfall_mm" else np.nan
     values[values == NO_DATA] = np.nan
     is_code = np.isin(values, _CODES)
-    for code in {"rainfall_mm": (999, 99.99), "temperature_c": (999, 99.99), "humidity_pct": (999,)}[
-        variable
-    ]:
+    for code in (999,) if variable == "humidity_pct" else (999, 99.99):
         is_code |= _stands_out(code, np.where(is_code, np.nan, values))
-    if (
-        variable in source.missing_when
-        and (column := table.find(source.missing_when[variable][0])) is not None
-    ):
-        is_code[[tidy_name(row[column]) == source.missing_when[variable][1] for row in table.rows]] = True
+    if (flag := source.missing_when.get(variable)) and (column := table.find(flag[0])) is not None:
+        is_code[[tidy_name(row[column]) == flag[1] for row in table.rows]] = True
     if is_code.any():
         sentence = counted(
             "{file}: {n} value of {heading} is marked as no data.",
@@ -108,9 +103,8 @@ def in_our_units(
         )
     if (values := found.get("humidity_pct")) is not None:
         is_fraction = 0 < np.nanmax(values, initial=0) <= 1
-        table.units["humidity_pct"], converted["humidity_pct"] = (
-            ("fraction", 100 * values) if is_fraction else ("%", values)
-        )
+        table.units["humidity_pct"] = "fraction" if is_fraction else "%"
+        converted["humidity_pct"] = 100 * values if is_fraction else values
     for variable, unit in table.units.items():
         if unit not in ("celsius", "mm", "%") and (unit != "mm_per_day" or (days != 1).any()):
             sentence = text(
@@ -154,15 +148,8 @@ def _temperature_unit(reader: ColumnReader, values: Floats, settings: ClimateSet
         heading=table.heading("temperature_c"),
         typical=typical,
     )
-    raise asking(
-        question(
-            sentence,
-            "temperature_unit",
-            "climate",
-            table.sheet.file,
-            {_HEAT[shown]: shown} | ({_HEAT["kelvin"]: "kelvin"} if typical > 230 else {}),
-        )
-    )
+    choices: dict[str, object] = {_HEAT[unit]: unit for unit in [shown, *["kelvin"] * (typical > 230)]}
+    raise asking(question(sentence, "temperature_unit", "climate", table.sheet.file, choices))
 
 
 def _rain_unit(reader: ColumnReader, daily: Floats, settings: ClimateSettings, source: Source) -> str:
@@ -181,7 +168,12 @@ def _rain_unit(reader: ColumnReader, daily: Floats, settings: ClimateSettings, s
         return declared.partition("_per_")[0] if stated.says("total") else declared
     if settings.rain_unit != "auto":
         return settings.rain_unit
-    known = daily[np.isfinite(daily) & (daily >= 0)]
+    return _rain_unit_by_values(reader, daily, heat, source)
+
+
+def _rain_unit_by_values(reader: ColumnReader, daily: Floats, heat: str | None, source: Source) -> str:
+    """`heat` is the temperature's unit. Values that leave a doubt are asked about."""
+    table, known = reader.table, daily[np.isfinite(daily) & (daily >= 0)]
     mean = float(known.mean()) if len(known) else 0
     choices: dict[str, object] = {}
     if heat == "tenths_celsius" and (known % 1 == 0).all():
@@ -263,13 +255,6 @@ def _possible(reader: ColumnReader, variable: str, values: Floats) -> Floats:
             variable=term(variable),
         )
         reader.findings.note("warning", note)
-    if len(impossible) > MOST_OF_ONE_KIND:
-        note = counted(
-            "{file}: {n} more impossible value.",
-            "{file}: {n} more impossible values.",
-            file=table.sheet.where,
-            n=len(impossible) - MOST_OF_ONE_KIND,
-        )
-        reader.findings.note("warning", note)
+    reader.note_unnamed_values(len(impossible))
     values[impossible] = np.nan
     return values

@@ -5,12 +5,11 @@ from datetime import date
 from typing import TypeVar
 
 from denguecast.errors import InputError, asking
-from denguecast.ingest.cells.dates import DateError, NoWeek53Error, week_number, week_start
+from denguecast.ingest.cells.dates import DateError, Found, NoWeek53Error, week_number, week_start
 from denguecast.ingest.cells.months import month_label, month_number
 from denguecast.ingest.cells.numbers import readings
 from denguecast.ingest.files.sheets import Cell
 from denguecast.ingest.rows.column_reader import ColumnReader
-from denguecast.ingest.rows.date_outcomes import Found
 from denguecast.ingest.tables.table import Table
 from denguecast.text.sentences import text
 from denguecast.text.terms import term
@@ -54,12 +53,12 @@ def week_starts(
                 found[label] = error
         return found
 
-    def lost(found: dict[K, date | DateError]) -> list[K]:
-        return [label for label, day in found.items() if isinstance(day, NoWeek53Error) and label in filled]
+    def beyond_the_year(found: dict[K, date | DateError]) -> list[K]:
+        return [label for label, day in found.items() if isinstance(day, NoWeek53Error)]
 
     found = starts(reader.settings.week_numbering)
-    if beyond := lost(found):
-        possible = [numbering for numbering in NUMBERINGS if not lost(starts(numbering))]
+    if beyond := [label for label in beyond_the_year(found) if label in filled]:
+        possible = [each for each in NUMBERINGS if filled.keys().isdisjoint(beyond_the_year(starts(each)))]
         if possible == ["cdc"] and reader.settings.week_numbering == "auto":
             sentence = text(
                 "{file}: its week 53 shows that it counts CDC weeks, from Sunday.",
@@ -74,20 +73,14 @@ def week_starts(
                 found=found[beyond[0]].args[0],  # type: ignore[union-attr]
             )
             raise asking(reader.question(why, "week_numbering", choices, filled[beyond[0]]))
-    return {
-        label: day
-        if isinstance(day, date)
-        else None
-        if isinstance(day, NoWeek53Error) and label not in filled
-        else day.args[0]
-        for label, day in found.items()
-    }
+    unused = {label: None for label in beyond_the_year(found) if label not in filled}
+    return {label: day if isinstance(day, date) else day.args[0] for label, day in found.items()} | unused
 
 
 def numbered_weeks(
-    reader: ColumnReader, pairs: Iterable[tuple[str, Cell]], filled: dict[tuple[str, Cell], int | None]
-) -> dict[tuple[str, Cell], Found]:
-    """By year and week number."""
+    reader: ColumnReader, pairs: list[tuple[str, Cell]], filled: dict[tuple[str, Cell], int | None]
+) -> list[Found]:
+    """For each pair of a year and a week number."""
     given = reader.settings.week_numbering
     usual = "iso" if reader.table.says("week", "iso") else "cdc" if given == "auto" else given
     reader.findings.note(
@@ -102,7 +95,8 @@ def numbered_weeks(
             raise DateError(text("{cell} is not a year. Correct it.", cell=reader.quoted(pair[0])))
         return week_start(int(max(years)), number, usual if numbering == given else numbering)
 
-    return week_starts(reader, filled, start, dict.fromkeys(pairs))
+    found = week_starts(reader, filled, start, dict.fromkeys(pairs))
+    return [found[pair] for pair in pairs]
 
 
 def refuse_new_year(reader: ColumnReader, weeks: list[int]) -> None:

@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from denguecast.errors import InputError
-from denguecast.ingest.cells.dates import week_label, week_number
+from denguecast.ingest.cells.dates import Found, as_dates, week_label, week_number
 from denguecast.ingest.cells.months import month_heading
 from denguecast.ingest.cells.numbers import is_blank, readings
 from denguecast.ingest.files.sheets import Row
 from denguecast.ingest.names import tidy_name, words
 from denguecast.ingest.rows.column_reader import ColumnReader
-from denguecast.ingest.rows.date_outcomes import Found, as_dates
 from denguecast.ingest.rows.mistyped import is_mistyped
 from denguecast.ingest.rows.row_counts import about_rows, drop_last_if_total, read_counts
 from denguecast.ingest.rows.steps import days_covered
@@ -23,6 +22,8 @@ from denguecast.ingest.tables.table import Table, heading_key
 from denguecast.settings import CaseSettings
 from denguecast.text.sentences import at, text
 from denguecast.time.periods import MONTH, WEEK, Period
+
+_OTHER_PERIODS = {"bulan", "bulanke", "month", "tanggal"}
 
 
 def wide_records(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
@@ -38,16 +39,11 @@ def wide_records(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
     days, width = as_dates(found), len(table.week_columns)
     # A form's unused column for week 53 is blank or zero, and no fault.
     for position in np.flatnonzero((np.isnat(days) & (values.ravel() > 0)) | is_mistyped(days)):
-        why = found[position]
-        reader.findings.problem(
-            at(
-                f"{table.where()}, column {table.week_columns[position % width] + 1}",
-                why
-                if isinstance(why, str)
-                else text("{why} is far from the other dates. Correct the year.", why=why),
-            )
-        )
-    covered = days_covered(days, [""] * len(days), period, table.where())
+        why, column = found[position], table.week_columns[position % width]
+        if not isinstance(why, str):
+            why = text("{why} is far from the other dates. Correct the year.", why=why)
+        reader.findings.problem(at(f"{table.where()}, column {column + 1}", why))
+    covered = days_covered(days, [""] * len(days), period, table.where(), np.zeros(len(days), bool))
     return about.loc[about.index.repeat(width)].assign(date=days, value=values.ravel(), days=covered)
 
 
@@ -84,16 +80,10 @@ def _starts(
                 )
             )
         pairs = [(year, week) for year in years for week in headings]
-        starts = numbered_weeks(
-            times.reader, pairs, dict.fromkeys(pairs[n] for n in np.flatnonzero(is_filled))
-        )
-        return [starts[pair] for pair in pairs], WEEK
-    found = week_starts(
-        times.reader,
-        dict.fromkeys(headings[n] for n in np.flatnonzero(is_filled.any(axis=0))),
-        week_label,
-        headings,
-    )
+        used = dict.fromkeys(pairs[n] for n in np.flatnonzero(is_filled))
+        return numbered_weeks(times.reader, pairs, used), WEEK
+    filled = dict.fromkeys(headings[n] for n in np.flatnonzero(is_filled.any(axis=0)))
+    found = week_starts(times.reader, filled, week_label, headings)
     is_end = settings.date_marks == "week_end"
     period = WEEK if is_end or found else None
     days = times.typed_dates([cell for cell in headings if cell not in found], is_day_first=False)
@@ -125,12 +115,9 @@ def _refuse_months_or_two_years(reader: ColumnReader, headings: Row) -> None:
         )
     title = " ".join(word for row in reader.table.titles for cell in row for word in words(cell))
     labels = {heading_key(str(cell)) for row in reader.table.titles[-1:] for cell in row}
-    is_other_period = re.search(r"harian|bulanan|per bulan|per hari|daily|monthly", title) or labels & {
-        "bulan",
-        "bulanke",
-        "month",
-        "tanggal",
-    }
+    is_other_period = (
+        re.search(r"harian|bulanan|per bulan|per hari|daily|monthly", title) or labels & _OTHER_PERIODS
+    )
     is_one_month = "bulan" in title and 28 <= len(numbers) <= 31
     if (is_other_period or is_one_month) and not re.search("minggu|week", f"{title} {headings}".lower()):
         raise InputError(

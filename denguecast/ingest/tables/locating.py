@@ -76,9 +76,7 @@ def fill_rows(table: Table) -> Table:
 
 def _add_row(table: Table, row: Row, number: int) -> None:
     if not table.rows:
-        if all(str(cell).startswith("#") for cell in row if not is_blank(cell)) and not all(
-            map(is_blank, row)
-        ):
+        if {str(cell)[:1] for cell in row if not is_blank(cell)} == {"#"}:
             table.tags = _fitted(row, table, number)
             return
         if _is_column_numbering(row):
@@ -185,9 +183,8 @@ def _as_month_header(
         columns = _roles(header, chosen)
     headings = {column: found for column, cell in enumerate(header) if (found := month_heading(cell))}
     sexes = [[column for column, (_, kind) in headings.items() if kind == sex] for sex in "lp"]
-    if [headings[c][0] for c in sexes[0]] == [headings[c][0] for c in sexes[1]] and 2 * len(sexes[0]) == len(
-        headings
-    ):
+    male, female = ([headings[column][0] for column in own] for own in sexes)
+    if male == female and 2 * len(male) == len(headings):
         return Table(sheet, header, number, columns, sexes[0], is_by_month=True, paired_columns=sexes[1])
     if (months := case_columns(headings)) is None:
         raise InputError(

@@ -64,6 +64,10 @@ class Table:
     def says(self, role: str, *senses: str) -> bool:
         return role in self.columns and self.headings[self.columns[role]].says(*senses)
 
+    def columns_for(self, *roles: str) -> list[int]:
+        """Those that it has, in the order in which they got their roles."""
+        return [column for role, column in self.columns.items() if role in roles]
+
     def where(self, index: int | None = None) -> str:
         number = self.header_number if index is None else self.numbers[index]
         return f"{self.sheet.where}, row {number}"
@@ -93,6 +97,11 @@ class Table:
         return bool(self.week_columns or TIME_ROLES & set(self.columns))
 
     @property
+    def is_list(self) -> bool:
+        """Whether its columns are those of a list of patients."""
+        return "personal" in self.columns and "cases" not in self.columns and not self.week_columns
+
+    @property
     def year_columns(self) -> dict[int, str]:
         """For a table with a row a week or month, and a column a year: `2023`, or `Kasus 2023`."""
         if not {"week", "month"} & set(self.columns) or {"cases", "year"} & set(self.columns):
@@ -108,9 +117,8 @@ class Table:
     def sample(self, column: int) -> list[Cell]:
         """Cells from all over the column, blanks left out."""
         cells = [row[column] for row in self.rows[:: len(self.rows) // _SAMPLE_ROWS + 1]]
-        if len(filled := [cell for cell in cells if not is_blank(cell)]) >= 20 or len(cells) == len(
-            self.rows
-        ):
+        filled = [cell for cell in cells if not is_blank(cell)]
+        if len(filled) >= 20 or len(cells) == len(self.rows):
             return filled
         return [row[column] for row in self.rows if not is_blank(row[column])][:_SAMPLE_ROWS]
 
@@ -135,6 +143,14 @@ class Table:
     def shown(self, column: int) -> str:
         name = self.name_of(column)
         return repr(name) if isinstance(name, str) else text("column {number}", number=name)
+
+    def choice(self, label: str, **columns: int | list[int]) -> Choice:
+        """The answer that gives these roles their columns."""
+        names = {
+            role: list(map(self.name_of, own)) if isinstance(own, list) else self.name_of(own)
+            for role, own in columns.items()
+        }
+        return Choice(label, {"columns": names})
 
     def question(self, section: str, topic: str, sentence: str, choices: Iterable[Choice]) -> Question:
         """It lists the headings, each with the role that it was given."""

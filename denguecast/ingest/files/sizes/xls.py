@@ -96,12 +96,10 @@ def _workbook_stream(content: bytes) -> bytes:
     if not (found := streams.get("Workbook") or streams.get("Book")):
         raise OtherKindError(next((_KINDS[name] for name in streams if name in _KINDS), OTHER_DOCUMENT))
     start, length = found
-    if length >= _SMALL_STREAM_BYTES:
-        return _chain(sectors, size, table, start)[:length]
-    small = memoryview(_chain(sectors, size, table, entries[0][2]))
-    return _chain(small, _SMALL_SECTOR_BYTES, _numbers(_chain(sectors, size, table, small_table)), start)[
-        :length
-    ]
+    if length < _SMALL_STREAM_BYTES:
+        small, listed_in = (_chain(sectors, size, table, at) for at in (entries[0][2], small_table))
+        sectors, size, table = memoryview(small), _SMALL_SECTOR_BYTES, _numbers(listed_in)
+    return _chain(sectors, size, table, start)[:length]
 
 
 def _chain(sectors: memoryview, size: int, table: Sequence[int], at: int) -> bytes:
