@@ -165,8 +165,10 @@ class Inbox:
         self.folder.mkdir(parents=True, exist_ok=True)
         return FileLock(self.folder / ".lock")
 
-    def _names(self, batches: Collection[str]) -> set[str]:
-        return {name for batch in (None, *batches) for role in ROLES for name in self.files(role, batch)}
+    def _names(self, *batches: str | None) -> set[str]:
+        """Of the files in these batches, or else of all, waiting or accepted."""
+        batches = batches or (None, *self.batches())
+        return {name for batch in batches for role in ROLES for name in self.files(role, batch)}
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
@@ -188,7 +190,7 @@ class Inbox:
             raise InputError(text("No file was chosen. Choose at least one."))
         batch, ready = f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(3)}", arrival.draft / "batch"
         with self._locked():
-            names, left_out = Names(self._names(self.batches())), list(arrival.left_out)
+            names, left_out = Names(self._names()), list(arrival.left_out)
             sizes = {path.stat().st_size for _, _, path in arrival.files}
             known = {
                 (role, _sha256(path))
@@ -269,7 +271,7 @@ class Inbox:
                 sync_folder(target.parent)
             remove(self.folder / batch)
             if without:
-                forget_answers(self.request, self._names(self.batches()))
+                forget_answers(self.request, self._names())
 
     def discard(self, batch: str, role: str | None = None, name: str | None = None) -> None:
         """A whole batch, or one file of it."""
@@ -279,13 +281,12 @@ class Inbox:
                 path.unlink()
             if not files_in(self.folder / batch):
                 remove(self.folder / batch)
-            forget_answers(self.request, self._names(self.batches()))
+            forget_answers(self.request, self._names())
 
     def ask_again(self, batch: str | None) -> None:
         """About a batch, or else about the accepted files."""
         with self._locked():
-            own = {name for role in ROLES for name in self.files(role, batch)}
-            forget_answers(self.request, self._names(self.batches()) - own)
+            forget_answers(self.request, self._names() - self._names(batch))
             if batch:
                 remove(self._batch(batch) / _HELD)
 
@@ -296,4 +297,4 @@ class Inbox:
                 raise InputError(text("There is no file {name!r}.", name=name))
             (target := self.request.folder.withdrawn / role).mkdir(parents=True, exist_ok=True)
             shutil.move(path, target / Names(files_in(target)).take(path.name))
-            forget_answers(self.request, self._names(self.batches()))
+            forget_answers(self.request, self._names())

@@ -69,10 +69,8 @@ class Replay:
 
         def derivatives(state: State, when: tuple[int, float]) -> State:
             since = when[1] - (plan.start_week - 1)
-            protection, fogging = (
-                plan.alpha * (0 <= since < plan.weeks),
-                rate * (0 <= since < (plan.fogging_cycles or plan.weeks)),
-            )
+            protection = plan.alpha * (0 <= since < plan.weeks)
+            fogging = rate * (0 <= since < (plan.fogging_cycles or plan.weeks))
             return self.full.full(state, next(biting_rates), protection, fogging)
 
         return self.baseline.cases * np.round(self._infected(derivatives, self.start, steps) / unplanned, 9)
@@ -133,13 +131,8 @@ def _first_hundredth(is_enough: Callable[[float], bool], most: float) -> float:
 
 def what_if(baseline: Baseline, plan: ScenarioSettings, settings: Settings) -> pd.DataFrame:
     """A row for the plan, then a row for each check of its sensitivity."""
-    halved = plan.model_copy(
-        update={
-            "alpha": plan.alpha / 2,
-            "fogging": plan.fogging / 2,
-            "mosquitoes_killed": plan.mosquitoes_killed / 2,
-        }
-    )
+    effects = ("alpha", "fogging", "mosquitoes_killed")
+    halved = plan.model_copy(update={name: getattr(plan, name) / 2 for name in effects})
     variants = {
         "as_planned": (plan, 1),
         "half_the_effect": (halved, 1),

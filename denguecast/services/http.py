@@ -5,7 +5,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from email.utils import parsedate_to_datetime
 from typing import Any, TypeVar
@@ -108,12 +108,8 @@ def send(
         raise ServiceError(why, reply.status_code, max(least or 0, asked_wait(reply)), is_final=least is None)
 
     # httpx logs each address, and a webhook's address is its password.
-    loggers = [logging.getLogger(name) for name in ("httpx", "httpcore.connection", "httpcore.proxy")]
-    states = [logger.disabled for logger in loggers]
-    try:
-        for logger in loggers:
+    with ExitStack() as restoring:
+        for logger in map(logging.getLogger, ("httpx", "httpcore.connection", "httpcore.proxy")):
+            restoring.callback(setattr, logger, "disabled", logger.disabled)
             logger.disabled = True
         return retried(attempt, retry)
-    finally:
-        for logger, state in zip(loggers, states, strict=True):
-            logger.disabled = state

@@ -84,10 +84,8 @@ def _put_run(run: Run, outbox: Outbox, courier: Courier) -> None:
             outbox.notices.append(_event(event))
     for address in courier.chats:
         if _is_news(told["briefs"], address, _brief(run)):
-            notice, before = (
-                _message(address, "brief", _brief(run), courier, run_id),
-                told["cutoffs"].get(address, ""),
-            )
+            notice = _message(address, "brief", _brief(run), courier, run_id)
+            before = told["cutoffs"].get(address, "")
             if before >= cutoff:
                 correction = courier.t("This replaces the last bulletin that was sent.")
                 notice.content["text"] = f"{correction}\n\n{_brief(run)}"

@@ -117,10 +117,8 @@ class Archive:
             return "", 0
         if key := self._own_query().get("apikey"):
             reason = reason.replace(key, "...")
-        limit = (
-            re.match(r"minutely|hourly|daily|monthly", reason.lower()) if reply.status_code == 429 else None
-        )
-        wait = 0 if limit is None else MINUTE if limit[0] == "minutely" else None
+        limit = reply.status_code == 429 and re.match(r"minutely|hourly|daily|monthly", reason.lower())
+        wait = 0 if not limit else MINUTE if limit[0] == "minutely" else None
         return tidy_name(reason)[:_LONGEST_REASON], wait
 
 
@@ -213,12 +211,7 @@ def _filled(
     days = pd.DatetimeIndex(np.concatenate([starts[step] + np.arange(lengths[step]) for step in steps]))
     last = min(days.max().date(), min(date.today(), settings.schedule.today()) - timedelta(days=1))
     daily = archive.days(position, {year for year in days.year if year <= last.year}, last)
-    daily = (
-        daily[~daily.index.duplicated()]
-        .reindex(days)
-        .set_axis(np.repeat(steps, lengths[steps]))
-        .groupby(level=0)
-    )
+    daily = daily[~daily.index.duplicated()].reindex(days).groupby(np.repeat(steps, lengths[steps]))
     means = daily.mean().where(daily.count() >= settings.climate.min_days_per_week * int(place.period.weeks))
     modelled = means.reindex(range(len(place.climate))).to_numpy(copy=True)
     modelled[:, 0] *= lengths

@@ -75,11 +75,9 @@ class ClimateModel:
         """B(t) for each week, or month, of a place in `Dataset.places`."""
         weeks = in_weeks(place)
         rates = self.from_features(self.features.of(weeks))
-        return (
-            rates
-            if weeks is place
-            else by_month(pd.DataFrame({"period_start": weeks.period_starts, "B": rates})).B.to_numpy()
-        )
+        if weeks is place:
+            return rates
+        return by_month(pd.DataFrame({"period_start": weeks.period_starts, "B": rates})).B.to_numpy()
 
     def from_features(self, features: Floats) -> Floats:
         """As `estimator.predict`, but one matrix product is several times quicker than libsvm's loop."""

@@ -28,21 +28,21 @@ class Curve:
     # Weeks that were spread from one month say the same, so the SVR learns from one in so many.
     learning_step: int = 1
 
+    def dated(self, **columns: object) -> pd.DataFrame:
+        """A table with a row for each of its weeks."""
+        return pd.DataFrame({"location": self.place.name, "period_start": self.place.period_starts} | columns)
+
     def table(self) -> pd.DataFrame:
         inversion = self.inversion
-        return pd.DataFrame(
-            {
-                "location": self.place.name,
-                "period_start": self.place.period_starts,
-                "cases_smoothed": self.smoothed,
-                "biting_rate": inversion.biting_rate,
-                "biting_rate_full": inversion.weekly(inversion.biting_rates["full"]),
-                "r_effective": inversion.r_effective,
-                "is_floored": self.is_floored,
-                "is_clipped": self.is_clipped,
-                "is_long_gap": self.is_long_gap,
-                "is_population_too_small": inversion.is_population_too_small,
-            }
+        return self.dated(
+            cases_smoothed=self.smoothed,
+            biting_rate=inversion.biting_rate,
+            biting_rate_full=inversion.weekly(inversion.biting_rates["full"]),
+            r_effective=inversion.r_effective,
+            is_floored=self.is_floored,
+            is_clipped=self.is_clipped,
+            is_long_gap=self.is_long_gap,
+            is_population_too_small=inversion.is_population_too_small,
         )
 
     @property

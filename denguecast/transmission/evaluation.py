@@ -25,15 +25,7 @@ def evaluate(learned: Learned, settings: Settings) -> Results:
     curve, name = learned.curve, learned.curve.place.name
     runs = _simulations(learned)
     simulation = [
-        pd.DataFrame(
-            {
-                "location": name,
-                "period_start": curve.place.period_starts,
-                "driver": driver,
-                "system": system,
-            }
-            | dict(zip(COMPARTMENTS, states.T, strict=True))
-        )
+        curve.dated(driver=driver, system=system, **dict(zip(COMPARTMENTS, states.T, strict=True)))
         for (driver, system), states in runs.items()
     ]
     metrics = [
@@ -51,14 +43,8 @@ def evaluate(learned: Learned, settings: Settings) -> Results:
     }
     if learned.importance is not None:
         tables["importance"] = learned.importance.assign(location=name)
-        tables["held_out"] = pd.DataFrame(
-            {
-                "location": name,
-                "period_start": curve.place.period_starts,
-                "biting_rate_svr": learned.predicted["chronological"],
-                "I": _held_out_cases(learned),
-            }
-        ).iloc[len(learned.past.smoothed) :]
+        held_out = curve.dated(biting_rate_svr=learned.predicted["chronological"], I=_held_out_cases(learned))
+        tables["held_out"] = held_out.iloc[len(learned.past.smoothed) :]
     models = {name: learned.model} if learned.model else {}
     return Results(tables, curve.notes() + _climate_notes(learned), models)
 
@@ -76,10 +62,7 @@ def scores(truth: Floats, estimate: Floats) -> list[tuple[str, float]]:
 
 def _simulations(learned: Learned) -> dict[tuple[str, str], Floats]:
     inversion = learned.curve.inversion
-    runs = {
-        ("inverted", "reduced"): inversion.resimulate("reduced"),
-        ("inverted", "full"): inversion.resimulate("full"),
-    }
+    runs = {("inverted", str(system)): inversion.resimulate(system) for system in inversion.biting_rates}
     if learned.predicted_full is not None:
         model, start = inversion.model, inversion.state(0)
         runs["svr", "reduced"] = simulate(model, "reduced", start, learned.predicted["in_sample"])

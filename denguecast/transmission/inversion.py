@@ -42,10 +42,7 @@ class Inversion:
 
     def state(self, week: int) -> tuple[float, float, float]:
         """S, I and R."""
-        susceptible, infected = (
-            self.weekly(self.susceptible)[week],
-            self.weekly(self.infected)[week],
-        )
+        susceptible, infected = (self.weekly(each)[week] for each in (self.susceptible, self.infected))
         return susceptible, infected, max(self.model.people - susceptible - infected, 0)
 
     def resimulate(self, system: System) -> Floats:

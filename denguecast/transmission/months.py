@@ -15,7 +15,6 @@ from denguecast.time.calendars import MONTHLY, Calendar, as_days
 from denguecast.time.periods import WEEK
 
 _WEEKS = Calendar(6)
-_TOTALS = ("cases_smoothed",)
 
 
 def spread(totals: Floats, first_month: int, weeks: np.ndarray) -> Floats:
@@ -71,8 +70,8 @@ def by_month(table: pd.DataFrame) -> pd.DataFrame:
         .groupby([*keys, "period_start"], sort=False, as_index=False)
         .agg(how)
     )
-    for name in set(_TOTALS) & set(found):
-        found[name] *= found.period_start.dt.days_in_month / 7
+    if "cases_smoothed" in found:
+        found["cases_smoothed"] *= found.period_start.dt.days_in_month / 7
     return found[list(table)]
 
 

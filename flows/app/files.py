@@ -70,7 +70,10 @@ def _without_setting_names(sentence: str) -> str:
 def show_review(visit: Visiting, batch: str | None = None) -> Response:
     own = {role: list(visit.inbox.files(role, batch)) for role in ROLES}
     found, t = review(visit.inbox, batch), visit.t
-    t = replace(t, period=found.dataset.period) if found.dataset else t
+    understood = None
+    if found.dataset:
+        t = replace(t, period=found.dataset.period)
+        understood = _understood(found.dataset, [name for names in own.values() for name in names], t)
     return visit.page(
         "review.html",
         t=t,
@@ -87,9 +90,7 @@ def show_review(visit: Visiting, batch: str | None = None) -> Response:
             )
             for each in found.questions
         ],
-        understood=_understood(found.dataset, [name for names in own.values() for name in names], t)
-        if found.dataset
-        else None,
+        understood=understood,
     )
 
 
@@ -99,13 +100,8 @@ def _understood(dataset: Dataset, names: list[str], t: Language) -> dict[str, An
     for reading in dataset.readings:
         if str(reading.where).startswith(tuple(names)) or not names:
             alike.setdefault(replace(reading, where=""), []).append(reading.where)
-    labels = dict(
-        zip(
-            ("cases", *CLIMATE_VARIABLES),
-            (t("Cases"), t("Rain (mm)"), t("Temperature (°C)"), t("Humidity (%)")),
-            strict=True,
-        )
-    )
+    headings = t("Cases"), t("Rain (mm)"), t("Temperature (°C)"), t("Humidity (%)")
+    labels = dict(zip(("cases", *CLIMATE_VARIABLES), headings, strict=True))
     shown = [name for name in labels if table[name].notna().any()]
     by_date, charts = table.groupby("period_start"), []
     if "cases" in shown:
@@ -116,7 +112,7 @@ def _understood(dataset: Dataset, names: list[str], t: Language) -> dict[str, An
         charts.append(series_chart(by_date.cases.sum(min_count=1).where(is_whole), t("Cases a week"), t))
     if "rainfall_mm" in shown:
         charts.append(series_chart(by_date.rainfall_mm.mean(), labels["rainfall_mm"], t))
-    notes = merged(dataset.notes)
+    notes, newest = merged(dataset.notes), table.sort_values("period_start", ascending=False, kind="stable")
     return {
         "extent": t.counted(
             "{n} location, from {first} to {last}.",
@@ -134,9 +130,7 @@ def _understood(dataset: Dataset, names: list[str], t: Language) -> dict[str, An
                 t.start(row["period_start"]),
                 *(t.number(row[name], int(name != "cases")) for name in shown),
             ]
-            for row in table.sort_values("period_start", ascending=False, kind="stable")[
-                :_PREVIEW_ROWS
-            ].to_dict("records")
+            for row in newest[:_PREVIEW_ROWS].to_dict("records")
         ],
         "readings": [
             (

@@ -47,17 +47,14 @@ _HEADERS = {
 
 
 def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
+    return address.is_loopback if (address := _address(host)) else host.lower() == "localhost"
 
 
-def _is_address(host: str) -> bool:
+def _address(typed: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
     try:
-        return bool(ipaddress.ip_address(host))
+        return ipaddress.ip_address(typed)
     except ValueError:
-        return False
+        return None
 
 
 class Access:
@@ -77,7 +74,7 @@ class Access:
             name = urlsplit(f"//{host_header}").hostname or ""
         except ValueError:
             return False
-        is_ours = is_loopback(name) or name in self.names or (self.is_shared and _is_address(name))
+        is_ours = is_loopback(name) or name in self.names or (self.is_shared and bool(_address(name)))
         return is_ours and not set(host_header) & set("@/?#")
 
     def token(self, request: Request) -> str:
@@ -112,9 +109,7 @@ class Access:
         )
         client = ""
         for hop in [request.client.host if request.client else "", *reversed(forwarded.split(","))]:
-            try:
-                address = ipaddress.ip_address(re.sub(r"^\[|\].*|(?<=\.)(\d+):\d+$", r"\1", hop.strip()))
-            except ValueError:
+            if not (address := _address(re.sub(r"^\[|\].*|(?<=\.)(\d+):\d+$", r"\1", hop.strip()))):
                 break
             address = getattr(address, "ipv4_mapped", None) or address
             # One person has a whole /64 of IPv6 addresses.
@@ -182,12 +177,9 @@ def _is_browser(request: Request) -> bool:
 
 
 def _basic_password(request: Request) -> str:
+    encoded = request.headers.get("Authorization", "").partition(" ")[2]
     try:
-        return (
-            base64.b64decode(request.headers.get("Authorization", "").partition(" ")[2])
-            .decode()
-            .partition(":")[2]
-        )
+        return base64.b64decode(encoded).decode().partition(":")[2]
     except ValueError:
         return ""
 

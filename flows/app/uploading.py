@@ -29,10 +29,9 @@ class _Parts:
         _require_small(self.head)
 
     def _headers_done(self) -> None:
-        headers = dict(line.partition(b"\0")[::2] for line in self.head.split(b"\n"))
-        _, options = parse_options_header(
-            {key.lower(): value for key, value in headers.items()}.get(b"content-disposition")
-        )
+        lines = (line.partition(b"\0") for line in self.head.split(b"\n"))
+        headers = {name.lower(): value for name, _, value in lines}
+        _, options = parse_options_header(headers.get(b"content-disposition"))
         self.name = options.get(b"name", b"").decode(errors="replace")
         if file_name := options.get(b"filename"):
             self.require_token(self.token)
@@ -86,9 +85,8 @@ async def receive(request: Request, arrival: Arrival) -> None:
             parser = parts.parser(boundary)
             async for chunk in request.stream():
                 await run_in_threadpool(parser.write, chunk)
-                if (received := received + len(chunk)) > arrival.total + (
-                    arrival.count + 16
-                ) * 2 * _MOST_SMALL_BYTES:
+                received += len(chunk)
+                if received - arrival.total > (arrival.count + 16) * 2 * _MOST_SMALL_BYTES:
                     raise HTTPException(413, text("This form is too large."))
     except FormParserError:
         parts.is_complete = False
