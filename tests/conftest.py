@@ -14,6 +14,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import tasks  # noqa: F401  It turns Prefect's analytics off.
+from flows.prefect_internals import reread_settings, send_what_is_queued
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(name, "1")
@@ -115,13 +116,30 @@ def cli(capsys):
     return run
 
 
-@pytest.fixture(scope="module")
-def prefect_api():
-    """One Prefect server for the flows that a module runs in this process."""
+@pytest.fixture(scope="session")
+def prefect_connection(private_prefect_home):
+    """One Prefect server for the session, and the environment that names it. Other tests do not see it."""
     from flows.server import prefect_server
 
     with prefect_server() as wait:
-        yield wait()
+        wait()
+        connection = {name: os.environ.pop(name) for name in ("PREFECT_API_URL", "PREFECT_API_AUTH_STRING")}
+        reread_settings()
+        yield connection
+        os.environ.update(connection)
+        reread_settings()
+
+
+@pytest.fixture(scope="module")
+def prefect_api(prefect_connection):
+    """The rest of the module runs its flows on that server, in this process and in those that it starts."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in prefect_connection.items():
+            patch.setenv(name, value)
+        reread_settings()
+        yield prefect_connection["PREFECT_API_URL"]
+        send_what_is_queued(10)
+    reread_settings()
 
 
 @pytest.fixture

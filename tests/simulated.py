@@ -3,6 +3,9 @@
 import numpy as np
 import pandas as pd
 
+# A line of settings for runs whose figures of the method no test looks at. They are slow to draw.
+NO_FIGURES = "report.method_figures = 0\n"
+
 
 def weekly_frame(weeks=200, level=100, seed=0, start="2018-01-07", location=None):
     """Seasonal weather, and Poisson counts that follow the rain by about two months."""

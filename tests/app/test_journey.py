@@ -10,7 +10,7 @@ import pytest
 
 from denguecast import open_run
 from tests.conftest import eventually
-from tests.simulated import weekly_frame, write
+from tests.simulated import NO_FIGURES, weekly_frame, write
 
 FRAME = weekly_frame(60)[["week_start", "cases"]]
 
@@ -70,6 +70,7 @@ def test_from_an_empty_folder_to_the_brief_on_a_phone(user, browser, tmp_path, t
 def test_two_users_share_a_run_and_a_killed_one_loses_nothing(launch, user_of, tmp_path, prefect_api):
     from flows.weekly import weekly_run
 
+    write(tmp_path / "denguecast.toml", NO_FIGURES)
     write(tmp_path / "data/raw/cases/a.csv", FRAME[:58])
     first = Path(weekly_run(str(tmp_path), lang="en"))
     write(tmp_path / "data/raw/cases/b.csv", FRAME[58:])

@@ -10,6 +10,7 @@ from denguecast import InputError, read_inputs, run_backtest
 from tests.simulated import weekly_frame, write
 
 
+@pytest.mark.usefixtures("prefect_api")
 def test_the_backtest_command_scores_every_forecaster_and_exports_a_hub(installed, cli, tmp_path):
     cases, out = write(tmp_path / "c.csv", weekly_frame(150, location="=1+1")), tmp_path / "out"
     done = installed(

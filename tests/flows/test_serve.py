@@ -2,6 +2,7 @@
 
 import re
 import signal
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import yaml
 from denguecast.store.schedule import mark_as_kept
 from denguecast.store.workdir import Workdir
 from tests.conftest import eventually
-from tests.simulated import weekly_frame, write
+from tests.simulated import NO_FIGURES, weekly_frame, write
 
 
 def all_gone(processes):
@@ -27,6 +28,7 @@ def all_gone(processes):
 
 def test_serve_makes_up_a_missed_run_keeps_its_schedule_guards_prefect_and_stops_cleanly(start, tmp_path):
     write(tmp_path / "data/raw/cases/a.csv", weekly_frame(60, location="<b>"))
+    write(tmp_path / "denguecast.toml", NO_FIGURES)
     mark_as_kept(Workdir(tmp_path), datetime(2020, 1, 1, tzinfo=UTC))
     process, log = start("serve", "--port", "0", "--app-port", "0", "--cron", "* * * * *")
     eventually(lambda: "Runs on the schedule" in log.read_text())
@@ -46,7 +48,10 @@ def test_serve_makes_up_a_missed_run_keeps_its_schedule_guards_prefect_and_stops
     assert "| &#60;b&#62; |" in listed("artifacts")[0]["data"]
     assert "&lt;b&gt;" in httpx.get(f"{app}/report.html").text
     children = psutil.Process(process.pid).children(recursive=True)
-    listening = [c for child in children for c in child.net_connections() if c.status == "LISTEN"]
+    listening = []
+    for child in children:
+        with suppress(psutil.NoSuchProcess):  # A run may end at any moment.
+            listening += [c for c in child.net_connections() if c.status == "LISTEN"]
     assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
     process.send_signal(signal.SIGTERM)
     assert process.wait(60) == 0 and all_gone(children)

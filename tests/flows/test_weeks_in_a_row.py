@@ -17,7 +17,7 @@ from denguecast.settings import ScheduleSettings
 from denguecast.store.disk import safe_name
 from flows.weekly import weekly_run
 from tests.conftest import COMMAND
-from tests.simulated import weekly_frame, write
+from tests.simulated import NO_FIGURES, weekly_frame, write
 
 pytestmark = pytest.mark.usefixtures("prefect_api")
 FRAME = weekly_frame(130)
@@ -34,7 +34,8 @@ def test_revisions_the_record_notices_and_pruning(cli, tmp_path, mock_service, m
         assert status == 0 and "secret-token" not in output + errors, errors
         return latest(tmp_path)
 
-    write(tmp_path / "denguecast.toml", f'[webhook]\nurl = "{mock_service.url}"')
+    settings = f'{NO_FIGURES}[webhook]\nurl = "{mock_service.url}"'
+    write(tmp_path / "denguecast.toml", settings)
     write(tmp_path / "data/raw/cases/first.csv", FRAME[:128])
     first = run("2020-06-22")
     assert run("2020-06-22").folder == first.folder and len(first.table("issued")) == 12 * 23
@@ -81,7 +82,7 @@ def test_revisions_the_record_notices_and_pruning(cli, tmp_path, mock_service, m
     assert cli("prune", "--keep", "1", "--workdir", tmp_path)[0] == 0
     assert [path.name for path in (tmp_path / "models").iterdir()] == [revised.folder.name]
     (tmp_path / "data/processed/archive" / stale.folder.name / "weekly.parquet").unlink()
-    write(tmp_path / "denguecast.toml", f'[webhook]\nurl = "{mock_service.url}"\n[storage]\nkeep_runs = 1')
+    write(tmp_path / "denguecast.toml", f"{settings}\n[storage]\nkeep_runs = 1")
     later = run("2020-08-03")
     assert len(later.table("issued_scores")) == 2 and "is damaged" in str(later.manifest["warnings"])
     assert list(later.folder.parent.iterdir()) == [later.folder]
@@ -106,6 +107,7 @@ def test_revisions_the_record_notices_and_pruning(cli, tmp_path, mock_service, m
 
 def test_two_runs_at_once_do_not_mix(tmp_path, prefect_api):
     files = [write(tmp_path / f"{name}.csv", FRAME.assign(location=name)) for name in "ab"]
+    write(tmp_path / "denguecast.toml", NO_FIGURES)
     environment = os.environ | {"PREFECT_API_URL": prefect_api}
     runs = [
         subprocess.Popen([COMMAND, "run", "--cases", file, "--workdir", tmp_path], env=environment)
@@ -125,6 +127,7 @@ def test_odd_names_stay_text_and_the_same_inputs_give_identical_tables(cli, tmp_
     cases = write(
         tmp_path / "c.csv", pd.concat(weekly_frame(60, seed=n, location=name) for n, name in enumerate(names))
     )
+    write(tmp_path / "b/denguecast.toml", NO_FIGURES)
     for workdir in ("a", "b"):
         assert cli("run", "--cases", cases, "--workdir", tmp_path / workdir)[0] == 0
     run, again = latest(tmp_path / "a"), latest(tmp_path / "b")
@@ -157,7 +160,7 @@ def test_a_scheduled_run_that_fails_leaves_a_note_and_sends_word_whatever_it_can
         finally:
             assert b"must be ? 10" in printed.getvalue()
     assert "must be ≤ 10" in note.read_text() and "must be ≤ 10" in mock_service.requests[0]["text"]
-    write(tmp_path / "denguecast.toml", hook)
+    write(tmp_path / "denguecast.toml", NO_FIGURES + hook)
     write(tmp_path / "data/raw/cases/a.csv", FRAME[:60])
     mock_service.reply = lambda _: (503, {})
     status, output, _ = cli("run", "--workdir", tmp_path)

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from denguecast import open_run
-from tests.simulated import districts, write
+from tests.simulated import NO_FIGURES, districts, write
 
 
 @pytest.mark.usefixtures("prefect_api")
@@ -15,6 +15,7 @@ def test_doubted_weeks_and_silent_locations_are_shown(cli, tmp_path):
     cases, _ = districts(2, 110)
     cases["cases"] = np.random.default_rng(0).poisson(200, 220)
     cases.loc[[70, 109], "cases"] = 20
+    write(tmp_path / "denguecast.toml", NO_FIGURES)
     status, output, _ = cli("run", "--cases", write(tmp_path / "c.csv", cases[:-30]), "--workdir", tmp_path)
     assert status == 0 and "D1: ? No recent report" in output
     run = open_run(tmp_path / "data/processed/latest")

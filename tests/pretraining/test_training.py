@@ -23,6 +23,7 @@ def test_the_shipped_weights_are_small_and_come_from_the_default_recipe(period):
     assert (about["format_version"], about["seed"]) == (1, 0)
 
 
+@pytest.mark.usefixtures("prefect_api")
 def test_the_command_trains_a_tiny_network_that_forecasts(installed, tmp_path):
     out = tmp_path / "new folder" / "tiny.npz"
     done = installed("pretrain", "--out", out, "--seed", 7, "--places", 300, "--steps", 150, "--members", 1)
