@@ -226,3 +226,17 @@ def test_every_location_gets_samples_and_the_log_says_what_they_rest_on(cli, tmp
 def test_a_history_with_no_count_at_all_gets_samples(chap, rows):
     table = chap_table(by_month=True).query("index < @rows + 6").assign(disease_cases=np.nan)
     assert np.isfinite(chap(table)[0].to_numpy()).all()
+
+
+def test_locations_with_the_same_weather_are_pooled_as_in_a_run(chap):
+    frame = weekly_frame(124, 30, start="2018-01-01")
+    rng = np.random.default_rng(0)
+    cases = pd.concat([frame.assign(location=name, cases=rng.poisson(frame.cases)) for name in "ABC"])
+    table = cases.assign(time_period=cases.week_start.dt.to_period("W").astype(str))
+    samples, _ = chap(table[["time_period", "location", *COLUMNS]].rename(columns=COLUMNS), samples=2000)
+    weather = frame[["week_start", "rainfall_mm", "temperature_c"]][:120]
+    dataset = read_inputs(cases[cases.index < 120][["week_start", "location", "cases"]], weather)
+    results = make_forecast(dataset, Settings(forecast={"paths": 2000}))
+    assert any("one group" in str(note) for note in results.notes)
+    in_a_run = results.tables["forecast_samples"].query("location == 'B' and horizon == 1").cases
+    assert samples.xs("B", level="location").iloc[0].tolist() == in_a_run.tolist()

@@ -132,7 +132,9 @@ def _with_weather(places: list[Place], rows: pd.DataFrame, settings: Settings) -
     stand_ins = {place.name: f"place{number}" for number, place in enumerate(places)}
     weather = rows[["time_period", *columns]].assign(location=rows.location.map(stand_ins))
     found = with_weather([replace(p, name=stand_ins[p.name], parent=None) for p in places], weather, settings)
+    # CHAP repeats a station's weather for each of its locations. They form a group, as they do in a run.
+    first: dict[bytes, tuple[str, ...]] = {}
     return [
-        replace(place, climate=each.climate, stations=each.stations)
-        for place, each in zip(places, found, strict=True)
+        replace(place, climate=own.climate, stations=first.setdefault(own.climate.tobytes(), own.stations))
+        for place, own in zip(places, found, strict=True)
     ]

@@ -47,6 +47,7 @@ def choose_cases(table: Table, found: list[Candidate], settings: FileSettings) -
         c for c in table.free_columns if table.headings[c].says("other_disease") and table.has_figures(c)
     ]
     if diseases:
+        found = [one for one in found if not one.heading.says("male", "female")]
         found = [one for one in found if one.heading.says(*DENGUE) or not _may_total(table, one, diseases)]
         found.sort(key=lambda each: (-each.points, not each.heading.says(*DENGUE)))
     take(table, "cases", found or [best], settings)
