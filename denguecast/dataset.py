@@ -20,7 +20,18 @@ CLIMATE_VARIABLES = ("rainfall_mm", "temperature_c", "humidity_pct")
 MIN_WEEKS = 52
 # Why a count is not believed as reported; `docs/reports.md` explains each. Empty means that it is.
 Doubt = Literal[
-    "", "incomplete", "holiday", "unsent", "copied", "leap", "late", "batch", "arriving", "redefined", "parts"
+    "",
+    "incomplete",
+    "holiday",
+    "unsent",
+    "copied",
+    "leap",
+    "late",
+    "batch",
+    "arriving",
+    "revisable",
+    "redefined",
+    "parts",
 ]
 
 
@@ -28,6 +39,8 @@ Doubt = Literal[
 class Belief:
     """What was made of each count."""
 
+    # The counts that were judged: under today's case definition, and with the reports still to come.
+    judged: Floats
     # The counts to learn from, each as it was settled. Those that still wait are NaN.
     settled: Floats
     # With hindsight, for tables and notes only: the believed count, and the Doubt.
@@ -48,6 +61,7 @@ class Belief:
         return cls(
             cases.copy(),
             cases.copy(),
+            cases.copy(),
             np.full(steps, "", object),
             cases.copy(),
             cases.copy(),
@@ -63,6 +77,21 @@ class Belief:
         return type(self)(
             **{name: np.append(values, vars(more)[name]) for name, values in vars(self).items()}
         )
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """How the believed counts up to `last_step` may yet turn out. Places of one group share the draws."""
+
+    last_step: int
+    # By draw and recent period: the final count less the believed one.
+    changes: NDArray[np.floating]
+    # By draw, for today and each horizon: by what factor that would move the forecast.
+    factors: NDArray[np.floating]
+    # By age: the share of a count that has been reported.
+    shares: Floats
+    # From how many earlier versions that was learned. With none, it was assumed.
+    versions: int
 
 
 @dataclass(frozen=True)
@@ -87,9 +116,7 @@ class Place:
     is_fetched: Flags | None = None
     # What the quality stage made of the cases.
     belief: Belief | None = None
-    # The added variance of the newest log count, if it was completed for late reports.
-    newest_variance: float = 0.0
-    distrusted_steps: int = 0
+    arrivals: Arrivals | None = None
     # How far the newest period lies before that of any other location.
     steps_behind: int = 0
     # No backtest may start before this position.

@@ -14,12 +14,13 @@ from denguecast.dataset import Dataset, Place
 from denguecast.evaluation.backtest import check_start, replay, score_backtest
 from denguecast.evaluation.issued import with_track_record
 from denguecast.forecast.forecasters import checked_horizon, get_forecaster
-from denguecast.forecast.groups import Groups, Member, check_groups, form_groups
+from denguecast.forecast.groups import Groups, Member, check_groups, form_groups, reporting_groups
 from denguecast.forecast.pooling import fit_members
 from denguecast.forecast.protocol import Fitted, Forecaster
 from denguecast.ingest.inputs import long_enough
 from denguecast.ingest.series.series_table import recounted
 from denguecast.issuing.issue import issue, newest_origins, with_pool_fits, with_totals
+from denguecast.nowcast.completing import completed
 from denguecast.quality.believing import believed
 from denguecast.quality.definition_changes import check_changes
 from denguecast.quality.sensors import without_stuck_sensors
@@ -115,8 +116,13 @@ class Pipeline:
 
     @cached_property
     def believed(self) -> tuple[list[Place], list[Note]]:
-        record = self.history.record if self.is_live else None
-        return self.runner.call(believed, self.known.places, self.settings, record, self.day, self.is_live)
+        places, notes = self.runner.call(believed, self.known.places, self.settings, self.is_live)
+        if not self.is_live:
+            return places, notes
+        groups = reporting_groups(places, self.settings)
+        found, said = self.runner.call(completed, groups, self.settings, self.history.record, self.day)
+        by_name = {place.name: place for place in found}
+        return [by_name[place.name] for place in places], notes + said
 
     @cached_property
     def groups(self) -> Groups:

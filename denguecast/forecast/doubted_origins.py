@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from denguecast.dataset import Floats, Place
+from denguecast.forecast.late_reports import WithLateReports
 from denguecast.forecast.paths import Paths
 from denguecast.forecast.protocol import Checked, Fitted, Forecaster, fitted_to
+from denguecast.forecast.sampling import Sampler
 from denguecast.numerics.log_counts import OFFSET
 from denguecast.settings import Settings
 
@@ -25,14 +27,8 @@ def hedge(place: Place, origin: int, next_step: Floats) -> Floats:
     return np.clip(ratio, *_RATIOS) ** (_MOST_FOLLOWED * (height if ratio > 1 else 1 - height))
 
 
-def steps_to_skip(place: Place, origin: int) -> range:
-    """The periods that wait must be skipped. Those that `reporting.distrust_weeks` names may be."""
-    waiting = int(place.believed.waiting[origin])
-    return range(waiting, min(max(waiting, place.distrusted_steps), origin) + 1)
-
-
 def needed_horizon(place: Place, origins: np.ndarray, horizon: int) -> int:
-    most = max(place.believed.waiting[origins].max(initial=0), place.distrusted_steps)
+    most = place.believed.waiting[origins].max(initial=0)
     return min(horizon + int(most), place.period.longest_horizon)
 
 
@@ -42,7 +38,7 @@ def later(by_horizon: Floats, skipped: int, length: int) -> Floats:
 
 
 @dataclass(frozen=True)
-class FromSettledWeeks:
+class FromSettledPeriods:
     """It suits any forecaster, and its ranges are wider meanwhile because they reach further."""
 
     fitted: Fitted
@@ -50,15 +46,7 @@ class FromSettledWeeks:
     horizon: int
 
     def predict(self, origin: int, paths: int) -> Paths:
-        """Distrusted counts are lower bounds, so of the possible starts the highest forecast is taken."""
-        options = [self._skipping(steps, origin, paths) for steps in steps_to_skip(self.place, origin)]
-        if len(options) == 1:
-            return options[0]
-        return max(
-            options, key=lambda option: np.median(option.smooth[:, : self.place.period.span(4)].sum(axis=1))
-        )
-
-    def _skipping(self, steps: int, origin: int, paths: int) -> Paths:
+        steps = int(self.place.believed.waiting[origin])
         found = self.fitted.predict(origin - steps, paths)
         if not steps:
             return found.head(self.horizon)
@@ -76,6 +64,6 @@ def fit_alone(
     if getattr(forecaster, "reads_reported", False):
         return forecaster.fit(place, horizon, settings)
     reach = needed_horizon(place, origins, horizon)
-    return FromSettledWeeks(
-        Checked(forecaster.name, fitted_to(place, forecaster, reach, settings), reach), place, horizon
-    )
+    fitted = fitted_to(place, forecaster, reach, settings)
+    settled = FromSettledPeriods(Checked(forecaster.name, fitted, reach), place, horizon)
+    return WithLateReports(settled, place) if isinstance(fitted, Sampler) else settled

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from denguecast.dataset import Belief, Flags, Floats, Place
-from denguecast.numerics.backward_looking import ratio
-from denguecast.quality.believing import judged
+from denguecast.numerics.backward_looking import laid_on, ratio
+from denguecast.quality.believing import judged, with_range
 from denguecast.time.periods import Period
 
 # A location at most this far behind is forecast from the same week as the rest of its group.
@@ -21,15 +21,6 @@ _WEEKLY_NOISE = 0.15
 _ENOUGH_TRUSTED = 0.25
 # Doubted parts hold a total's level from this share on.
 _DOUBTED_SHARE = 0.1
-
-
-def laid_on(values: np.ndarray, last_step: int, first: int, last: int, blank: object = np.nan) -> np.ndarray:
-    """Values that end in `last_step`, laid on the periods from `first` to `last`."""
-    laid = np.full((last - first + 1, *values.shape[1:]), blank, values.dtype)
-    rows = np.arange(last_step - len(values) + 1, last_step + 1) - first
-    is_inside = (rows >= 0) & (rows < len(laid))
-    laid[rows[is_inside]] = values[is_inside]
-    return laid
 
 
 @dataclass(frozen=True)
@@ -131,15 +122,12 @@ def pool_of(founders: Sequence[Place], latecomers: Sequence[Place], last: int) -
     added, sizes = _linked(counts, np.arange(len(parts.places)) >= len(founders), founders[0].period)
     start = min(place.first_step - place.lead_in for place in founders)
     climates = np.array([laid_on(place.climate, place.last_step, start, last) for place in founders])
-    variances = [place.newest_variance for place in parts.places]
     pool = Place(
         f"pool of {founders[0].name}",
         founders[0].calendar,
         parts.first,
         added.sum(axis=1),
         ratio(np.nansum(climates, axis=0), np.isfinite(climates).sum(axis=0)),
-        newest_variance=float(np.average(variances, weights=sizes[-1] + 1e-9)),
-        distrusted_steps=max(place.distrusted_steps for place in founders),
     )
     return judged(pool, pool.cases)
 
@@ -180,9 +168,34 @@ def total_of(name: str, places: Sequence[Place], pool: Place | None) -> tuple[Pl
         (p.first_step + p.first_origin - parts.first for p in places if p.first_origin), default=0
     )
     behind = min(part.steps_behind for part in places)
-    return replace(
+    place = replace(
         place, belief=replace(belief, settled=belief.at_first), steps_behind=behind, first_origin=first_origin
-    ), sizes
+    )
+    return _with_parts_arrivals(place, parts), sizes
+
+
+def _with_parts_arrivals(total: Place, parts: _Parts) -> Place:
+    """Each draw of the total is the sum of that draw of its parts."""
+    known = [
+        (p.arrivals, np.nansum(p.believed.cases[-len(p.arrivals.shares) :]) + 1e-9)
+        for p in parts.places
+        if p.arrivals
+    ]
+    if not known:
+        return total
+    first = total.last_step - max(each.changes.shape[1] for each, _ in known) + 1
+    changes = np.sum(
+        [laid_on(each.changes.T, each.last_step, first, total.last_step, 0).T for each, _ in known], axis=0
+    )
+    shares = np.average([each.shares for each, _ in known], axis=0, weights=[size for _, size in known])
+    largest = max(known, key=lambda pair: pair[1])[0]
+    doubts, theirs = total.believed.doubts, parts.table([p.believed.doubts for p in parts.places], "")
+    for doubt in ("arriving", "revisable"):
+        is_so = (theirs == doubt).any(axis=1) & (
+            (total.believed.cases > total.cases) == (doubt == "arriving")
+        )
+        doubts[(doubts == "parts") & np.isfinite(total.cases) & is_so] = doubt
+    return with_range(total, replace(largest, last_step=total.last_step, changes=changes, shares=shares))
 
 
 def _add_pools_doubts(belief: Belief, pool: Place, parts: _Parts) -> None:

@@ -7,9 +7,10 @@ import numpy as np
 
 from denguecast.dataset import Floats, Place
 from denguecast.errors import InputError
-from denguecast.forecast.group_sums import MOST_WEEKS_BEHIND, laid_on, pool_of, total_of
+from denguecast.forecast.group_sums import MOST_WEEKS_BEHIND, pool_of, total_of
 from denguecast.forecast.protocol import Fitted
 from denguecast.ingest.names import name_key
+from denguecast.numerics.backward_looking import laid_on
 from denguecast.settings import Settings
 from denguecast.text.notes import Note, in_period
 from denguecast.text.sentences import some, text
@@ -139,6 +140,13 @@ def form_groups(places: Sequence[Place], settings: Settings, *, is_live: bool = 
     return Groups(list(members.values()), totals, in_period(notes, places[0].period))
 
 
+def reporting_groups(places: Sequence[Place], settings: Settings) -> list[list[Place]]:
+    """The groups, and each other location alone."""
+    groups = list(_pooled(places, settings).values())
+    grouped = {place.name for group in groups for place in group}
+    return groups + [[place] for place in places if place.name not in grouped]
+
+
 def _is_long(place: Place) -> bool:
     return bool(np.isfinite(place.cases).sum() >= place.period.least_history)
 
@@ -262,5 +270,4 @@ def _extended(place: Place, last: int) -> Place:
         belief=place.believed.extended(steps),
         climate=laid_on(place.climate, place.last_step, place.first_step - place.lead_in, last),
         steps_behind=max(place.steps_behind - steps, 0),
-        distrusted_steps=place.distrusted_steps and place.distrusted_steps + steps,
     )

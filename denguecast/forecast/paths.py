@@ -1,6 +1,5 @@
 """What every forecaster returns."""
 
-import zlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,8 +42,3 @@ def quantiles(values: Floats, levels: Floats = QUANTILE_LEVELS) -> Floats:
     """A row for each horizon. Every quantile is a value that some path took, so counts stay whole."""
     ranks = np.ceil(np.round(levels * len(values), 6)).astype(int) - 1
     return np.sort(values, axis=0)[np.maximum(ranks, 0)].T
-
-
-def generator(seed: int, name: str, step: int = 0) -> np.random.Generator:
-    """The same location and period always get the same random numbers."""
-    return np.random.default_rng([seed, zlib.crc32(name.encode()), step % 2**32])

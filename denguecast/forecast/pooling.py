@@ -6,15 +6,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from denguecast.dataset import Floats, Place
-from denguecast.forecast.doubted_origins import FromSettledWeeks, fit_alone, hedge, later, needed_horizon
+from denguecast.forecast.doubted_origins import FromSettledPeriods, fit_alone, hedge, later, needed_horizon
 from denguecast.forecast.fan import Fan
 from denguecast.forecast.groups import Member
-from denguecast.forecast.paths import Paths, generator
+from denguecast.forecast.late_reports import WithLateReports
+from denguecast.forecast.paths import Paths
 from denguecast.forecast.protocol import Fitted, Forecaster, fitted_to
 from denguecast.forecast.sampling import LEAST_CASES, Sampler, path_scores
 from denguecast.forecast.uncertainty import PastErrors
 from denguecast.numerics.backward_looking import fading_sum, outcomes
 from denguecast.numerics.log_counts import counting_variance, from_log, to_log
+from denguecast.numerics.random_streams import generator
 from denguecast.settings import Settings
 from denguecast.time.periods import WEEK, Period
 
@@ -90,7 +92,7 @@ class Pool:
     def draw(self, origin: int, paths: int) -> tuple[Floats, Floats]:
         if (origin, paths) not in self._drawn:
             sampler, place = self.sampler, self.sampler.place
-            course = FromSettledWeeks(sampler, place, self.horizon).predict(origin, paths).course
+            course = FromSettledPeriods(sampler, place, self.horizon).predict(origin, paths).course
             variance = sampler.reporting_variance(origin - place.believed.waiting[origin])
             rng = generator(sampler.seed, place.name, place.first_step + origin)
             self._drawn[origin, paths] = course, rng.gamma(1 / variance, variance, (self.horizon, paths)).T
@@ -119,9 +121,7 @@ class ShareSampler:
         self.outbreak = SHARING.per(place.period).own_outbreak(place.settled, everyone)
         # A forecast goes back from its origin only over doubted weeks, so earlier ones need none.
         is_settled = ~self.is_pool_doubted & (place.believed.waiting == 0)
-        self.first = int(
-            np.flatnonzero(is_settled[: max(first_origin - place.distrusted_steps, 0)]).max(initial=0)
-        )
+        self.first = int(np.flatnonzero(is_settled[:first_origin]).max(initial=0))
         self.own = (
             pool.sampler.fan_of_member(place, horizon, self.first) if pool.sampler.fan_of_member else None
         )
@@ -157,9 +157,7 @@ class ShareSampler:
         """Move the course toward the location's own forecast, and in its own outbreak take that range."""
         outbreak = self.outbreak[start]
         # A small location's count can look plausible in a week that was spoiled everywhere.
-        while start and (
-            self.is_pool_doubted[start] or (not outbreak and origin - start < self.place.distrusted_steps)
-        ):
+        while start and self.is_pool_doubted[start]:
             start -= 1
         own = Fan(fan.quantiles[start - self.first])
         # The mean of a logarithm lies below the logarithm of the mean.
@@ -201,6 +199,7 @@ def fit_members(
                 Pool(fitted, horizon) if isinstance(fitted, Sampler) and fitted.is_epidemic else None
             )
         if whole and (pool := pools[whole.name]):
-            yield member, ShareSampler(pool, place, int(origins(place).min(initial=len(place.cases))))
+            shares = ShareSampler(pool, place, int(origins(place).min(initial=len(place.cases))))
+            yield member, WithLateReports(shares, place)
         else:
             yield member, fit_alone(place, forecaster, origins(place), horizon, settings)

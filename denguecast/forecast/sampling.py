@@ -9,8 +9,9 @@ from scipy.special import ndtri, roots_hermitenorm
 
 from denguecast.dataset import Floats, Place
 from denguecast.forecast.fan import Fan
-from denguecast.forecast.paths import Paths, generator
+from denguecast.forecast.paths import Paths
 from denguecast.numerics.log_counts import counting_variance, from_log
+from denguecast.numerics.random_streams import generator
 from denguecast.time.periods import WEEK
 
 LEAST_CASES = 0.02
@@ -80,7 +81,7 @@ class Sampler:
     fan_of_member: Callable[[Place, int, int], Fan] | None = None
 
     def predict(self, origin: int, paths: int) -> Paths:
-        fan = self._fan_at(origin)
+        fan = Fan(self.fan.quantiles[origin])
         course, noise = path_scores(
             self.seed, self.place.name, paths, fan.horizon, self.shape, self.place.period.weeks
         )
@@ -103,15 +104,6 @@ class Sampler:
             # A month's count is steady enough, and a course bends too much in three months to be continued.
             today = np.full(paths, np.log(max(count, LEAST_CASES)))
         return Paths(cases.T, np.exp(expected.T), np.exp(today) if self.is_epidemic else None)
-
-    def _fan_at(self, origin: int) -> Fan:
-        fan = Fan(self.fan.quantiles[origin])
-        if origin < len(self.place.cases) - 1:
-            return fan
-        # A wrong level also misleads about the trend, so it weighs up to three times as the weeks go on.
-        weeks = np.arange(1, fan.horizon + 1) * self.place.period.weeks
-        added = self.place.newest_variance * np.minimum(1 + weeks / 6, 3)
-        return fan.widened(np.sqrt(1 + added / fan.variance))
 
     def reporting_variance(self, origin: int) -> float:
         fan = Fan(self.fan.quantiles[origin, :1])

@@ -15,7 +15,7 @@ from denguecast.forecast.paths import QUANTILE_LEVELS, Paths, quantiles
 from denguecast.forecast.projection import Dynamics, hosts_now, invert_paths
 from denguecast.issuing.season import month_totals, season_tables
 from denguecast.planning.scenario import Baseline, what_if
-from denguecast.quality.reasons import believed_table, steps_without_report
+from denguecast.quality.reasons import believed_table, delays_table, steps_without_report
 from denguecast.settings import Settings
 from denguecast.time.periods import WEEK
 
@@ -49,6 +49,7 @@ def forecast_tables(
         "alerts": alerts,
         "status": _status(track, near, without_climate, alerts, settings),
         "believed": believed,
+        "delays": delays_table(place),
         "nowcast": _nowcast(place, believed),
         "channel": channel.table(place),
         "forecast_samples": track.keys(reach, count).assign(
@@ -71,9 +72,9 @@ def forecast_tables(
 
 def _nowcast(place: Place, believed: pd.DataFrame) -> pd.DataFrame:
     """The newest weeks whose reports are taken to be still on their way."""
-    is_open = (believed.doubt == "arriving") | (believed.index >= len(believed) - place.believed.waiting[-1])
+    is_open = (believed.cases_believed_low < believed.cases_believed_high) & believed.doubt.notna()
     rows = believed[is_open & (believed.cases_believed > believed.cases_reported) & (not place.is_total)]
-    return rows.drop(columns=["doubt", "reason"]).rename(columns={"cases_believed": "cases_expected"})
+    return rows[["location", "period_start", "cases_reported"]].assign(cases_expected=rows.cases_believed)
 
 
 def _transmission_tables(track: Track, dynamics: Dynamics) -> dict[str, pd.DataFrame]:

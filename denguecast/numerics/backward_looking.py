@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import maximum_filter1d
 from scipy.signal import lfilter
 
 from denguecast.dataset import Floats
@@ -30,6 +31,12 @@ def window_sum(values: Floats, periods: int) -> Floats:
 
 def window_mean(values: Floats, periods: int) -> Floats:
     return ratio(window_sum(values, periods), window_sum(np.isfinite(values) * 1.0, periods))
+
+
+def window_max(values: Floats, periods: int) -> Floats:
+    filled = np.where(np.isnan(values), -np.inf, values)
+    highest = maximum_filter1d(filled, periods, 0, mode="constant", cval=-np.inf, origin=(periods - 1) // 2)
+    return np.where(np.isinf(highest), np.nan, highest)
 
 
 def fading_sum(values: Floats, half_life: float) -> Floats:
@@ -67,3 +74,12 @@ def outcomes(values: Floats, horizon: int) -> Floats:
 def once_known(by_origin: Floats) -> Floats:
     """Move each origin's result for a horizon to the period in which it became known."""
     return np.column_stack([delayed(by_origin[:, h], h + 1) for h in range(by_origin.shape[1])])
+
+
+def laid_on(values: np.ndarray, last_step: int, first: int, last: int, blank: object = np.nan) -> np.ndarray:
+    """Values that end in `last_step`, laid on the periods from `first` to `last`."""
+    laid = np.full((last - first + 1, *values.shape[1:]), blank, values.dtype)
+    rows = np.arange(last_step - len(values) + 1, last_step + 1) - first
+    is_inside = (rows >= 0) & (rows < len(laid))
+    laid[rows[is_inside]] = values[is_inside]
+    return laid

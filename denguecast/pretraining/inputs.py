@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from denguecast.dataset import Floats
 from denguecast.numerics.backward_looking import (
@@ -16,6 +15,7 @@ from denguecast.numerics.backward_looking import (
     delayed,
     fading_mean,
     in_earlier_years,
+    window_max,
     window_mean,
 )
 from denguecast.numerics.log_counts import to_log
@@ -99,10 +99,9 @@ def _burden(cases: Floats, logs: Floats, level: Floats, at: Origins) -> Iterator
     for weeks in (26, 52, 104, 260, 780):
         yield 0.7 * (at(at.mean(logs, weeks)) - level)
         yield 0.7 * (to_log(at(at.mean(cases, weeks))) - level)
-    month = pd.DataFrame(at.mean(logs, 4))
-    for weeks in (26, 78, 520):
-        window = month.rolling(at.period.span(weeks), min_periods=1)
-        yield from (0.6 * (at(extreme.to_numpy()) - level) for extreme in (window.min(), window.max()))
+    month = at.mean(logs, 4)
+    for steps in map(at.period.span, (26, 78, 520)):
+        yield from (0.6 * (sign * at(window_max(sign * month, steps)) - level) for sign in (-1, 1))
     year = to_log(at.mean(cases, 52))
     yield from (0.7 * (at(year, ago) - at(year)) for ago in at.spans(52, 104, 156, 208))
     yield np.sqrt(np.maximum(at(at.mean(logs**2, 260)) - at(at.mean(logs, 260)) ** 2, 0))
@@ -149,6 +148,10 @@ def _roughness(
 
 def _climate(climate: Floats, growth: Floats, surprise: Floats, at: Origins) -> Iterator[np.ndarray]:
     """Recent weather against the place's mean and its season, and how growth has followed it here."""
+    if np.isnan(climate).all():
+        # With no weather these inputs are the same everywhere, so one cell stands for all.
+        climate, growth, surprise = climate[:1, :1], growth[:1, :1], surprise[:1, :1]
+        at = Origins(at.period, 0 * at.rows, 0 * at.columns)
     rain, temperature, humidity = np.moveaxis(climate, -1, 0)
     yield (at(at.mean(temperature, 6)) - 26.5) / 3
     for values in (np.sqrt(rain / at.period.weeks) / 2.5, temperature / 1.2, humidity / 5):

@@ -2,93 +2,75 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, timedelta
 
 import numpy as np
-import pandas as pd
 
-from denguecast.dataset import Floats, Place
+from denguecast.dataset import Arrivals, Floats, Place
+from denguecast.numerics.backward_looking import laid_on
 from denguecast.quality.definition_changes import under_todays_definition
 from denguecast.quality.holidays import is_lebaran, is_year_end
 from denguecast.quality.judging import RULES_BY_PERIOD, judge
-from denguecast.quality.nowcast import completed, learn_delays
-from denguecast.record.statements import Record
 from denguecast.settings import Settings
 from denguecast.text.notes import Note, in_period
-from denguecast.text.sentences import counted, text
 from denguecast.time.periods import WEEK
 
-_VERSIONS, _VERSION_SPAN = 26, timedelta(weeks=116)
+# A count is named as still changing if it will move by this share, and by half a case.
+_NOTICEABLE = 0.05
+# A level cannot fall while there is this chance that the newest count lacks so large a share, and a case.
+_LATE_CHANCE, _LATE_SHARE = 0.25, 0.2
 
 
 def believed(
-    places: Sequence[Place],
-    settings: Settings,
-    record: Record | None = None,
-    day: date = date.max,
-    is_live: bool = True,
+    places: Sequence[Place], settings: Settings, is_live: bool = True
 ) -> tuple[list[Place], list[Note]]:
-    """The places, each with what is made of its counts. Delays are learned from the record up to the day."""
-    reporting, period, notes = settings.reporting, places[0].period, []
-    counts, snapshots = [place.cases for place in places], _snapshots(record, day) if record else []
-    if is_live:
-        newest = max(place.last_day for place in places)
-        places = [
-            replace(
-                p, steps_behind=int((newest - p.last_day).astype(int) / period.days + (period != WEEK) / 2)
-            )
-            for p in places
-        ]
-    if reporting.learn_delays and len(snapshots) >= reporting.min_snapshots:
-        delays = learn_delays(places, snapshots, period.span(reporting.max_delay_weeks))
-        counts, variances = map(list, zip(*(completed(place, delays) for place in places), strict=True))
-        places = [replace(p, newest_variance=each) for p, each in zip(places, variances, strict=True)]
-        sentence = text(
-            "By {n} earlier versions of the counts, the newest week is about {share:.0%} reported; the "
-            "forecast allows for the rest.",
-            n=len(snapshots),
-            share=float(np.mean([share[0] for share in delays.completeness.values()])),
-        )
-        notes.append(Note("filled", sentence))
-    elif reporting.distrust_weeks:
-        steps = period.span(reporting.distrust_weeks)
-        places = [replace(place, distrusted_steps=max(steps - place.steps_behind, 0)) for place in places]
-        sentence = counted(
-            "The newest week counts as incomplete (`reporting.distrust_weeks`).",
-            "The newest {n} weeks count as incomplete (`reporting.distrust_weeks`).",
-            n=steps,
-        )
-        notes.append(Note("filled", sentence))
-    found = []
-    for place, own in zip(places, counts, strict=True):
-        place, factors, said = under_todays_definition(place, reporting.definition_changes)
-        found.append(judged(place, own, factors))
+    """The places, each with what is made of its counts as they were reported."""
+    period, newest, found, notes = places[0].period, max(place.last_day for place in places), [], []
+    for place in places:
+        if is_live:
+            behind = (newest - place.last_day).astype(int) / period.days + (period != WEEK) / 2
+            place = replace(place, steps_behind=int(behind))
+        place, factors, said = under_todays_definition(place, settings.reporting.definition_changes)
+        place = judged(place, place.cases * factors)
+        doubts = place.believed.doubts
+        doubts[(doubts == "") & np.isfinite(place.cases) & (factors != 1)] = "redefined"
+        found.append(place)
         notes += said
     return found, in_period(notes, period)
 
 
-def _snapshots(record: Record, day: date) -> list[pd.Series]:
-    """The counts as they stood when each of the recent periods was first the newest."""
-    found: dict[pd.Timestamp, pd.Series] = {}
-    versions = sorted(each for each in record.versions if each < day)
-    for version in [*(each for each in versions if versions[-1] - each < _VERSION_SPAN), day]:
-        if len(counts := record.as_known_on(version)):
-            found.setdefault(counts.index.get_level_values("period_start").max(), counts)
-    return [found[newest] for newest in sorted(found)[-_VERSIONS - 1 : -1]]
-
-
-def judged(place: Place, completed: Floats, factors: Floats | float = 1.0) -> Place:
-    """`completed` has the reports still to come. `factors` bring each count to today's case definition."""
-    starts, reported = place.period_starts, place.cases
+def judged(place: Place, counts: Floats) -> Place:
+    starts = place.period_starts
     # A holiday is over within its month.
     is_holiday = (is_lebaran(starts) | is_year_end(starts)) & (place.period == WEEK)
-    belief = judge(completed * factors, is_holiday, RULES_BY_PERIOD[place.period.name])
-    is_undoubted = (belief.doubts == "") & np.isfinite(reported)
-    belief.doubts[is_undoubted & (completed > 1.05 * reported + 0.5)] = "arriving"
-    belief.doubts[is_undoubted & (factors != 1)] = "redefined"
-    if place.distrusted_steps:
-        first = max(len(reported) - place.distrusted_steps, 0)
-        is_short = (np.arange(len(reported)) >= first) & (reported < belief.likely[first])
-        belief.doubts[is_short & (belief.doubts == "")] = "arriving"
-        belief.cases[is_short] = np.maximum(belief.cases[is_short], belief.likely[first])
-    return replace(place, belief=belief)
+    return replace(place, belief=judge(counts, is_holiday, RULES_BY_PERIOD[place.period.name]))
+
+
+def with_added(place: Place, added: Floats, *, keeps_doubts: bool) -> Place:
+    """Judged again, with the cases that are still to come. A count that was doubted may keep its reason."""
+    before = place.believed
+    if not added.any():
+        return place
+    place = judged(place, np.maximum(before.judged + added, 0))
+    doubts, is_moved = place.believed.doubts, np.abs(added) > _NOTICEABLE * before.judged + 0.5
+    is_free = doubts == ""
+    doubts[is_free & is_moved] = np.where(added > 0, "arriving", "revisable")[is_free & is_moved]
+    is_kept = is_free & ((before.doubts == "redefined") | (keeps_doubts & is_moved & (before.doubts != "")))
+    doubts[is_kept] = before.doubts[is_kept]
+    return place
+
+
+def with_range(place: Place, arrivals: Arrivals) -> Place:
+    place = replace(place, arrivals=arrivals)
+    is_late = believed_quantile(place, 1 - _LATE_CHANCE)[-1] * (1 - _LATE_SHARE) > place.cases[-1] + 1
+    holds = np.append(place.believed.holds_level[:-1], place.believed.holds_level[-1] or is_late)
+    return replace(place, belief=replace(place.believed, holds_level=holds))
+
+
+def believed_quantile(place: Place, level: float) -> Floats:
+    """Of what each count will come to. A count that will not change has itself."""
+    if not (arrivals := place.arrivals):
+        return place.believed.cases
+    changes = np.quantile(arrivals.changes, level, axis=0).astype(float)
+    changes = np.maximum(changes, 0) if level > 0.5 else np.minimum(changes, 0)
+    changes = laid_on(changes, arrivals.last_step, place.first_step, place.last_step, 0)
+    return np.maximum(place.believed.cases + changes, 0)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from denguecast.dataset import Place
+from denguecast.quality.believing import believed_quantile
 from denguecast.quality.definition_changes import lasting_steps
 from denguecast.text.notes import Kind, Note, in_period
 from denguecast.text.sentences import Text, text
@@ -22,6 +23,7 @@ def reason(doubt: str) -> Text:
         "late": text("its cases seem to have come in a later week"),
         "batch": text("it seems to hold cases of the weeks before"),
         "arriving": text("reports are still arriving"),
+        "revisable": text("counts as new as this are usually revised down"),
         "redefined": text("counted under an earlier case definition"),
         "parts": text("some of its parts are missing or doubted"),
     }[doubt]
@@ -30,14 +32,40 @@ def reason(doubt: str) -> Text:
 def believed_table(place: Place) -> pd.DataFrame:
     doubts = place.believed.doubts
     words = {doubt: str(reason(doubt).of(place.period)) for doubt in set(doubts) - {""}}
+    # A doubted count that still waits may yet be true.
+    is_open = np.arange(len(doubts)) >= len(doubts) - place.believed.waiting[-1]
+    as_it_came = np.where(is_open, place.cases, np.nan)
+    low, high = (
+        np.fmin(believed_quantile(place, 0.05), as_it_came),
+        np.fmax(believed_quantile(place, 0.95), as_it_came),
+    )
     return pd.DataFrame(
         {
             "location": place.name,
             "period_start": place.period_starts,
             "cases_reported": place.cases,
             "cases_believed": place.believed.cases,
+            "cases_believed_low": np.where(
+                np.abs(low - place.cases) < 1e-3, np.fmin(place.cases, place.believed.cases), low
+            ),
+            "cases_believed_high": high,
             "doubt": pd.array([doubt or None for doubt in doubts], "str"),
             "reason": pd.array([words.get(doubt) for doubt in doubts], "str"),
+        }
+    )
+
+
+def delays_table(place: Place) -> pd.DataFrame:
+    """With no model of delay, as when the office says that it has none, the newest count is whole."""
+    shares = place.arrivals.shares if place.arrivals else np.ones(1)
+    versions = place.arrivals.versions if place.arrivals else 0
+    return pd.DataFrame(
+        {
+            "location": place.name,
+            "age": np.arange(len(shares), dtype=np.int32),
+            "share_reported": shares,
+            "is_learned": versions > 0,
+            "versions": np.int32(versions),
         }
     )
 
@@ -61,7 +89,7 @@ def doubt_notes(place: Place) -> list[Note]:
     notes = []
     for step in np.flatnonzero(belief.doubts != "").tolist():
         doubt, reported = belief.doubts[step], place.cases[step]
-        if doubt in ("redefined", "arriving", "parts"):
+        if doubt in ("redefined", "arriving", "revisable", "parts"):
             continue  # These come from settings, earlier runs or other locations, and are said there.
         if step < recent:
             older.setdefault(doubt, []).append(starts[step])

@@ -1,6 +1,6 @@
 """The record. A count is a statement made on a day by a source, and later statements revise it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
@@ -44,6 +44,22 @@ class Record:
             rows = rows[~(is_assumed & (rows.period_start > seen.groupby(rows.location).transform("max")))]
         rows = rows[self.period.end(rows.period_start) <= pd.Timestamp(day)]
         return rows.set_index(KEYS).value.dropna().sort_index()
+
+    def days_by_newest(self, day: date) -> dict[date, list[date]]:
+        """The versions up to the day, in order, by the start of the newest period that each has."""
+        rows = self.statements[(self.statements.measure == "cases") & self.statements.value.notna()]
+        # A period shows once it has been stated and has ended.
+        first = rows.groupby("period_start").known_from.min()
+        shown = first.clip(lower=self.period.end(first.index.to_series()))
+        found: dict[date, list[date]] = {}
+        for version in sorted(each for each in self.versions if each <= day):
+            if len(starts := shown.index[shown <= pd.Timestamp(version)]):
+                found.setdefault(starts.max().date(), []).append(version)
+        return found
+
+    def since(self, first: date) -> "Record":
+        """Only the periods that start on that day or later."""
+        return replace(self, statements=self.statements[self.statements.period_start >= pd.Timestamp(first)])
 
     def has_version_near(self, day: date) -> bool:
         return any(0 <= (day - version).days < self.period.days for version in self.versions)

@@ -145,9 +145,15 @@ class ReportingSettings(Section):
     definition_changes: tuple[DefinitionChange, ...] = ()
     distrust_weeks: int = Field(0, ge=0, le=8)
     learn_delays: bool = True
-    min_snapshots: int = Field(6, ge=2, le=26)
-    max_delay_weeks: int = Field(8, ge=1, le=16)
+    complete_after_weeks: int | None = Field(None, ge=0, le=26)
+    min_snapshots: int = Field(2, ge=2, le=26)
+    max_delay_weeks: int = Field(26, ge=1, le=52)
     stale_days: int = Field(14, ge=1)
+
+    @property
+    def lateness(self) -> int | None:
+        """The weeks until nine cases in ten are in, if the office has said so by either name."""
+        return self.distrust_weeks or None if self.complete_after_weeks is None else self.complete_after_weeks
 
     def days_allowed(self, period: Period) -> float:
         """Between two monthly reports, more days pass with nothing amiss."""

@@ -6,11 +6,11 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 import pytest
+from denguecast.quality.nowcast import learn_delays
 
 from denguecast import Settings, get_forecaster, make_forecast, read_inputs
 from denguecast.forecast.doubted_origins import fit_alone
 from denguecast.quality.believing import believed
-from denguecast.quality.nowcast import learn_delays
 from denguecast.store.history import cases_of
 from tests.simulated import weekly_frame
 

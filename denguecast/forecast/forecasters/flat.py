@@ -6,7 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from denguecast.dataset import Place
-from denguecast.forecast.paths import Paths, generator
+from denguecast.forecast.paths import Paths
+from denguecast.numerics.random_streams import generator
 from denguecast.settings import Settings
 
 
