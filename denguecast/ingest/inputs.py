@@ -23,11 +23,12 @@ from denguecast.ingest.series.case_periods import (
     in_one_period,
     with_known_period,
 )
+from denguecast.ingest.series.dated_counts import with_given_days
 from denguecast.ingest.series.disagreements import dated, in_order, settled
 from denguecast.ingest.series.locations import name_locations, without_hidden_totals
 from denguecast.ingest.series.series_table import gap_notes, place_of, series_table
 from denguecast.ingest.series.stations import Stations, daily_values, with_station_keys
-from denguecast.record.statements import PLAIN, Record
+from denguecast.record.statements import EXPORT, Record
 from denguecast.settings import Settings
 from denguecast.text.notes import in_period
 from denguecast.text.sentences import counted, some, text
@@ -124,7 +125,8 @@ def _case_places(
     rows, period = in_one_period(rows, settings.cases, findings)
     rows = dated(rows, settings.cases.newest_file, keys := ["location", "date", "days"])
     rows = complete_line_lists(rows, settings.cases, findings)
-    known = ended_by(rows, day := _cut_off(as_of, settings))
+    rows, given_days = with_given_days(rows, day := _cut_off(as_of, settings), findings)
+    known = ended_by(rows, day)
     if as_of is None and (early := rows.drop(known.index).value.gt(0).sum()):
         findings.note(
             "warning",
@@ -160,8 +162,8 @@ def _case_places(
         for name, (calendar, own) in periods.items()
     )
     statements = in_order(statements).rename(columns={"file": "source"}).drop(columns="rank")
-    versions = frozenset(rows.known_from[rows.basis != PLAIN].drop_duplicates().dt.date)
-    record = Record(period, statements.reset_index(drop=True), versions)
+    versions = frozenset(rows.known_from[rows.basis == EXPORT].drop_duplicates().dt.date) | given_days
+    record = Record(period, statements.reset_index(drop=True), versions, is_dated=bool(given_days))
     people = counts[counts.population >= 1].groupby("location").population.last().to_dict()
     parents = counts[counts.parent != ""].groupby("location").parent.agg(lambda own: own.mode()[0]).to_dict()
     places = [

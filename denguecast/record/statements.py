@@ -28,11 +28,13 @@ class Record:
     """`statements` has KEYS, `measure`, `value`, `known_from`, `source` and `basis`, in order of making.
 
     A value of NaN takes a count back. `versions` are the days on which the counts were seen as they stood.
+    With `is_dated`, the input files themselves say when their counts were known.
     """
 
     period: Period
     statements: pd.DataFrame
     versions: frozenset[date] = frozenset()
+    is_dated: bool = False
 
     def as_known_on(self, day: date, measure: str = "cases") -> pd.Series:
         """Values by location and period, for the periods that had ended."""
@@ -78,7 +80,8 @@ class Record:
         changed = differences(before, counts).cases_now.rename("value").reset_index()
         new = changed.assign(measure="cases", known_from=pd.Timestamp(day), source=source, basis=GIVEN)
         statements = pd.concat([self.statements, new], ignore_index=True)
-        return Record(self.period, statements.sort_values("known_from", kind="stable"), self.versions | {day})
+        statements = statements.sort_values("known_from", kind="stable")
+        return replace(self, statements=statements, versions=self.versions | {day})
 
 
 def differences(before: pd.Series, now: pd.Series) -> pd.DataFrame:

@@ -17,7 +17,7 @@ Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "satur
 
 Role = Literal[
     "date", "week_end", "year", "month", "week", "day", "day_of_year", "hour", "location", "parent",
-    "station", "cases", "population", "rainfall_mm", "temperature_c", "humidity_pct",
+    "station", "cases", "population", "rainfall_mm", "temperature_c", "humidity_pct", "reported_by",
 ]  # fmt: skip
 # A heading, or a column's number.
 Column = StrictInt | str

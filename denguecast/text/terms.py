@@ -14,6 +14,7 @@ _TERMS = {
             text("day"),
             text("day_of_year"),
             text("hour"),
+            text("reported_by"),
         ),
         *(
             text("location"),

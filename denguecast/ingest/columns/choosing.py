@@ -11,6 +11,7 @@ from denguecast.ingest.columns.areas import choose_areas, choose_parent
 from denguecast.ingest.columns.candidates import candidates, take
 from denguecast.ingest.columns.case_column import choose_cases
 from denguecast.ingest.columns.sources import source_of
+from denguecast.ingest.columns.version_column import version_columns
 from denguecast.ingest.tables.table import TIME_PARTS, Table
 from denguecast.settings import FileSettings
 from denguecast.text.sentences import some, text
@@ -68,6 +69,8 @@ def _named(table: Table, settings: FileSettings) -> dict[str, list[int]]:
             offered = [table.find(name) for name in names]
             if filled := [c for c in offered if c is not None and c not in taken and table.sample(c)]:
                 named.setdefault(own, filled[:1])
+    if settings.section == "cases" and (versions := version_columns(table, taken)):
+        named.setdefault("reported_by", versions)
     return named
 
 

@@ -1,8 +1,10 @@
 """From one table of cases, in any layout, to records of location, date and count."""
 
 import re
+from datetime import date
 from itertools import starmap
 
+import numpy as np
 import pandas as pd
 
 from denguecast.errors import InputError
@@ -20,6 +22,7 @@ from denguecast.ingest.rows.parts import added_up
 from denguecast.ingest.rows.row_counts import about_rows, drop_last_if_total, read_counts
 from denguecast.ingest.rows.steps import A_MONTH, drop_long_periods
 from denguecast.ingest.rows.times import TimeReader
+from denguecast.ingest.rows.versions import version_records
 from denguecast.ingest.rows.week_numbers import has_weeks_of_months, numbered_weeks
 from denguecast.ingest.rows.wide import wide_records
 from denguecast.ingest.tables.table import Table
@@ -61,8 +64,8 @@ def _places_in_headings(table: Table, settings: CaseSettings) -> dict[int, str]:
     return places if is_pivot else {}
 
 
-def case_records(table: Table, settings: CaseSettings, findings: Findings) -> pd.DataFrame:
-    """Columns: location (empty if the table names none), parent, date, days, value, row."""
+def case_records(table: Table, settings: CaseSettings, findings: Findings, today: date) -> pd.DataFrame:
+    """Columns: location (empty if the table names none), parent, date, days, value, row, reported_by."""
     reader = ColumnReader(table, settings, findings)
     _follow_the_source(reader)
     if table.week_columns:
@@ -78,13 +81,17 @@ def case_records(table: Table, settings: CaseSettings, findings: Findings) -> pd
     else:
         records = _long(reader, settings)
     records = records.dropna(subset="date").reset_index(drop=True)
-    if not reader.is_private:
+    if "reported_by" in table.columns and not reader.is_private:
+        records = version_records(reader, records, settings, today).assign(is_line_list=False)
+    elif not reader.is_private:
         records = as_counts(reader, added_up(reader, records), settings.cumulative).assign(is_line_list=False)
     if settings.is_for_this_file("location_name"):
         records["location"] = records.location.mask(records.location == "", settings.location_name)
     kept = ["row", "location", "parent", "date", "days", "value", "population", "is_line_list"]
     return records.reindex(columns=kept + ["patients"] * reader.is_private).assign(
-        where=table.sheet.where, sheet=table.sheet.name
+        where=table.sheet.where,
+        sheet=table.sheet.name,
+        reported_by=records.get("reported_by", np.datetime64("NaT", "s")),
     )
 
 

@@ -105,7 +105,7 @@ class FileReader:
 
     def __init__(self, file: DataFile, role: str, records: InputRows) -> None:
         self.file, self.role, self.findings = file, role, records.findings
-        self.has_climate_files = records.has_climate_files
+        self.has_climate_files, self.today = records.has_climate_files, records.settings.schedule.today()
         self.for_cases: CaseSettings = records.settings.cases.for_file(file.name)
         self.for_climate: ClimateSettings = records.settings.climate.for_file(file.name)
         self.form: FileSettings = self.for_cases if role == "cases" else self.for_climate
@@ -146,7 +146,7 @@ class FileReader:
                 return False
             require_named(table, self.form)
             if self.role == "cases":
-                self.cases.append(case_records(table, self.for_cases, self.findings))
+                self.cases.append(case_records(table, self.for_cases, self.findings, self.today))
             is_list = self.role == "cases" and bool(self.cases[-1].is_line_list.any())
             if has_climate(table) and not is_list:
                 self._read_climate(table)

@@ -21,19 +21,20 @@ _LEAST_HIDDEN_TOTAL = 50  # Smaller counts can add up by chance.
 def added_up(reader: ColumnReader, records: pd.DataFrame) -> pd.DataFrame:
     """`records.at` is each one's position among the table's rows."""
     table = reader.table
-    if not records.duplicated(_KEYS).any():
+    keys = _KEYS + ["reported_by"] * ("reported_by" in records)
+    if not records.duplicated(keys).any():
         return records
     labels = {f"label {column}": column for column in table.labels}
     for name, column in labels.items():
         typed = np.array([tidy_name(row[column]).casefold() for row in table.rows])
         records = records.assign(**{name: typed[records["at"]]})
     labels = {name: column for name, column in labels.items() if records[name].nunique() > 1}
-    _ask_about_other_splits(reader, records, [*_KEYS, *labels])
+    _ask_about_other_splits(reader, records, [*keys, *labels])
     if not labels:
         return records
-    records = _without_repeats(reader, records, [*_KEYS, *labels])
+    records = _without_repeats(reader, records, [*keys, *labels])
     for position, (name, column) in enumerate(labels.items()):
-        records = _added(reader, records, column, name, [*_KEYS, *list(labels)[position + 1 :]])
+        records = _added(reader, records, column, name, [*keys, *list(labels)[position + 1 :]])
     return records
 
 

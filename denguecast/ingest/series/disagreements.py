@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from denguecast.ingest.findings import Findings, question
-from denguecast.record.statements import EXPORT, PLAIN, standing
+from denguecast.record.statements import EXPORT, GIVEN, PLAIN, standing
 from denguecast.text.sentences import counted, text
 from denguecast.text.terms import term
 
@@ -23,6 +23,8 @@ def dated(records: pd.DataFrame, rule: str, keys: list[str]) -> pd.DataFrame:
     By default the newer file is the one whose data reach the later date, then the one saved later.
     """
     reached = (records.date + pd.to_timedelta(records.days - 1, unit="D")).where(records.value.notna())
+    if "reported_by" in records:
+        reached = records.reported_by.fillna(reached)
     files = (
         records.assign(reach=reached)
         .groupby("file")
@@ -36,6 +38,8 @@ def dated(records: pd.DataFrame, rule: str, keys: list[str]) -> pd.DataFrame:
     files["rank"] = files.groupby(order[rule]).ngroup()
     files["known_from"] = files.sort_values("rank").reach.cummax()
     records = records.join(files[["rank", "known_from"]], on="file")
+    if len(files) == 1:
+        return records.assign(basis=PLAIN)
     stated = records.dropna(subset="value")[[*keys, "file", "known_from"]].drop_duplicates()
     again = stated[stated.date == stated.groupby("file").date.transform("max")].merge(stated, on=keys)
     exports = again[again.known_from_y > again.known_from_x][["file_x", "file_y"]].to_numpy().ravel()
@@ -52,6 +56,8 @@ def settled(
 ) -> pd.DataFrame:
     """The row that stood on the day for each key. What it replaced, or disagrees with, is named."""
     known = in_order(records)
+    # A dated count is there to be revised, so that is no news.
+    known = known[~((known.basis == GIVEN) & known.duplicated(keys, keep="last"))]
     is_repeated = known.duplicated(keys, keep=False)
     repeats = known[is_repeated]
     if repeats.empty:

@@ -1,0 +1,62 @@
+"""A table that gives a period's count more than once, as whole counts by the day they were known."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from denguecast.ingest.findings import Findings
+from denguecast.ingest.names import tidy_name
+from denguecast.ingest.rows.column_reader import ColumnReader
+from denguecast.ingest.rows.cumulative import as_counts
+from denguecast.ingest.rows.parts import added_up
+from denguecast.ingest.rows.report_days import SERIES, with_report_days
+from denguecast.settings import CaseSettings
+
+_PART = [*SERIES, "part"]
+
+
+def version_records(
+    reader: ColumnReader, records: pd.DataFrame, settings: CaseSettings, today: date
+) -> pd.DataFrame:
+    """With `reported_by`. `value` is the period's whole count on that day."""
+    records = with_report_days(reader, records, today)
+    records = records.assign(part=_parts(reader)[records["at"]]).sort_values("reported_by", kind="stable")
+    records = added_up(reader, _with_unchanged_parts(records))
+    return _as_own_counts(reader, records.sort_values("reported_by", kind="stable"), settings.cumulative)
+
+
+def _parts(reader: ColumnReader) -> np.ndarray:
+    """By row of the table, a number for its sex, age group and other labels."""
+    table = reader.table
+    if not table.labels:
+        return np.zeros(len(table.rows), int)
+    labels = [tuple(tidy_name(row[column]).casefold() for column in table.labels) for row in table.rows]
+    return pd.factorize(pd.Series(labels))[0]
+
+
+def _with_unchanged_parts(records: pd.DataFrame) -> pd.DataFrame:
+    """A version that changes only the count of the men still has the women's."""
+    if records.part.nunique() < 2:
+        return records
+    keys = [*_PART, "reported_by"]
+    wanted = records[[*SERIES, "reported_by"]].drop_duplicates().merge(records[_PART].drop_duplicates())
+    lacking = pd.concat([records[keys], wanted]).drop_duplicates(keep=False)
+    lacking = lacking.sort_values("reported_by", kind="stable")
+    kept = pd.merge_asof(lacking, records, on="reported_by", by=_PART).dropna(subset="at")
+    return pd.concat([records, kept.astype({"at": int, "row": int})], ignore_index=True)
+
+
+def _as_own_counts(reader: ColumnReader, records: pd.DataFrame, is_cumulative: bool | None) -> pd.DataFrame:
+    """Running totals over the year are told by the newest version, and taken apart in each."""
+
+    def standing_on(day: pd.Timestamp) -> pd.DataFrame:
+        known = records[(records.reported_by <= day) & records.value.notna()]
+        return known.drop_duplicates(SERIES, keep="last").assign(reported_by=day)
+
+    newest = as_counts(reader, standing_on(records.reported_by.max()), is_cumulative)
+    if not is_cumulative:
+        return records
+    quiet, days = replace(reader, findings=Findings()), records.reported_by.unique()
+    return pd.concat([*(as_counts(quiet, standing_on(day), is_cumulative) for day in days[:-1]), newest])
