@@ -23,8 +23,9 @@ from denguecast.ingest.series.case_periods import (
     in_one_period,
     with_known_period,
 )
-from denguecast.ingest.series.dated_counts import with_given_days
+from denguecast.ingest.series.dated_counts import changes_only, lists_by_report, with_given_days
 from denguecast.ingest.series.disagreements import dated, in_order, settled
+from denguecast.ingest.series.download_days import download_days
 from denguecast.ingest.series.locations import name_locations, without_hidden_totals
 from denguecast.ingest.series.series_table import gap_notes, place_of, series_table
 from denguecast.ingest.series.stations import Stations, daily_values, with_station_keys
@@ -123,8 +124,10 @@ def _case_places(
     rows, became = name_locations(rows, settings.cases, findings)
     rows = with_known_period(rows, "location")
     rows, period = in_one_period(rows, settings.cases, findings)
-    rows = dated(rows, settings.cases.newest_file, keys := ["location", "date", "days"])
-    rows = complete_line_lists(rows, settings.cases, findings)
+    keys = ["location", "date", "days"]
+    named = download_days(rows, keys, settings.schedule.today(), findings)
+    rows = dated(rows, settings.cases.newest_file, keys, named)
+    rows = lists_by_report(complete_line_lists(rows, settings.cases, findings))
     rows, given_days = with_given_days(rows, day := _cut_off(as_of, settings), findings)
     known = ended_by(rows, day)
     if as_of is None and (early := rows.drop(known.index).value.gt(0).sum()):
@@ -161,7 +164,11 @@ def _case_places(
         own.assign(location=name, period_start=calendar.start(own.index), measure="cases")
         for name, (calendar, own) in periods.items()
     )
-    statements = in_order(statements).rename(columns={"file": "source"}).drop(columns="rank")
+    statements = (
+        changes_only(in_order(statements.reset_index(drop=True)))
+        .rename(columns={"file": "source"})
+        .drop(columns="rank")
+    )
     versions = frozenset(rows.known_from[rows.basis == EXPORT].drop_duplicates().dt.date) | given_days
     record = Record(period, statements.reset_index(drop=True), versions, is_dated=bool(given_days))
     people = counts[counts.population >= 1].groupby("location").population.last().to_dict()

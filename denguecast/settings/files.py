@@ -114,6 +114,7 @@ class CaseSettings(FileSettings):
     layout: Literal["auto", "line_list", "location_columns"] = "auto"
     location_name: str = Field("all", min_length=1)
     cumulative: bool | None = None
+    report_counts: Literal["auto", "whole", "added"] = "auto"
     add_up: tuple[Column, ...] = ()
     first_weekday: Weekday = "sunday"
     absent_days_are_zero: bool = False

@@ -1,6 +1,7 @@
 """`denguecast check`"""
 
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 from denguecast.dataset import CLIMATE_VARIABLES, Reading
@@ -12,7 +13,7 @@ from denguecast.request import RunRequest
 from denguecast.store.disk import replace_files
 from denguecast.store.tables import parquet_bytes
 from denguecast.text.notes import merged
-from denguecast.text.sentences import Text, at, some, text
+from denguecast.text.sentences import Text, at, counted, some, text
 from denguecast.text.terms import term
 from denguecast.time.periods import inner_columns
 from flows.terminal import say, show_table
@@ -33,13 +34,13 @@ def check(request: RunRequest, out: Path | None) -> int:
     notes += [note for place in places + totals for note in doubt_notes(place)]
     rows, short, period = [], [], dataset.period
     for name, own in inner_columns(dataset.weekly).groupby("location", sort=False):
-        counted = own[["cases", *CLIMATE_VARIABLES]].count()
+        known = own[["cases", *CLIMATE_VARIABLES]].count()
         span = (f"{day:%Y-%m-%d}" for day in own.period_start.iloc[[0, -1]])
-        rows.append([name, *span, Text("{n:,.0f}", {"n": own.cases.sum()}), *map(str, counted)])
-        if 0 < counted.cases < period.least_history:
+        rows.append([name, *span, Text("{n:,.0f}", {"n": own.cases.sum()}), *map(str, known)])
+        if 0 < known.cases < period.least_history:
             hint = ALIAS_HINT * (len(dataset.places) > 1)
             sentence = text(
-                "a run needs {least} weeks of cases, not {n}.", least=period.least_history, n=counted.cases
+                "a run needs {least} weeks of cases, not {n}.", least=period.least_history, n=known.cases
             )
             short.append(at(term("warning"), at(name, sentence.of(period) + hint)))
     headings = [
@@ -54,6 +55,7 @@ def check(request: RunRequest, out: Path | None) -> int:
     ]
     _show_readings(dataset.readings)
     show_table([heading.of(period) for heading in headings], rows)
+    _show_versions(given.record.versions if given.record else frozenset())
     say()
     order = ["read", "assumed", "filled", "dropped", "revised", "warning", "stale"]
     for note in sorted(merged(dataset.notes + notes), key=lambda note: order.index(note.kind)):
@@ -71,6 +73,18 @@ def check(request: RunRequest, out: Path | None) -> int:
         replace_files(out.parent, {out.name: parquet_bytes("weekly", dataset.weekly, period=period)})
         say(text("Wrote {path}", path=out))
     return 3 if dataset.skipped or 0 < len(short) < len(dataset.places) else 0
+
+
+def _show_versions(days: frozenset[date]) -> None:
+    if days:
+        sentence = counted(
+            "The counts have {n} version, of {last}.",
+            "The counts have {n} versions, from {first} to {last}.",
+            n=len(days),
+            first=min(days),
+            last=max(days),
+        )
+        say(sentence)
 
 
 def _show_readings(readings: list[Reading]) -> None:

@@ -10,12 +10,12 @@ from denguecast.ingest.tables.table import TIME_ROLES, Table, heading_key
 
 # Beside another date, these can only mean the day by which a whole count was known.
 _VERSION_HEADINGS = {
-    *("reportedby", "knownby", "asof", "asofdate", "version", "versiondate"),
+    *("reportedby", "knownby", "asof", "asofdate", "version", "versiondate", "issue"),
     *("dilaporkanper", "dilaporkanhingga", "dilaporkansampai", "diketahuiper", "dataper"),
     *("versi", "tanggalversi", "tglversi"),
 }
 _ENTRY = re.compile(r"entr[yi]|entered|input|created|digita")
-_COPY = re.compile(r"update|perbarui|download|unduh|^pertanggal$|^issue$")
+_COPY = re.compile(r"update|perbarui|download|unduh|^pertanggal$")
 
 
 def says_version(table: Table, column: int) -> bool:
@@ -40,11 +40,17 @@ def is_report(table: Table, column: int) -> bool:
     return table.headings[column].says("report", "notified")
 
 
+def roles_beside(table: Table, column: int) -> dict[str, int]:
+    return {role: other for role, other in table.columns.items() if other != column}
+
+
 def report_column(table: Table, *, is_list: bool) -> int | None:
     """An unused column of the days of reports, or else of entries. A table of counts may date its copies."""
+    # Beside a date, `report_week` was taken for that date's week.
+    weeks = [table.columns["week"]] if {"date", "week"} <= set(table.columns) else []
     dated = [
         column
-        for column in table.free_columns
+        for column in table.free_columns + weeks
         if (cells := table.sample(column))
         and 2 * sum(bool(date_readings(cell)) for cell in cells) > len(cells)
         and (not table.has_figures(column) or table.headings[column].says("date"))

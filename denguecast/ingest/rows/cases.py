@@ -15,14 +15,16 @@ from denguecast.ingest.cells.numbers import is_blank
 from denguecast.ingest.columns.sources import source_of
 from denguecast.ingest.findings import Findings
 from denguecast.ingest.names import is_total, name_key, tidy_name
+from denguecast.ingest.rows.additions import stated_kind
 from denguecast.ingest.rows.column_reader import ColumnReader
 from denguecast.ingest.rows.cumulative import as_counts
 from denguecast.ingest.rows.line_lists import line_list_records
 from denguecast.ingest.rows.parts import added_up
+from denguecast.ingest.rows.patient_reports import is_list_of_dates
 from denguecast.ingest.rows.row_counts import about_rows, drop_last_if_total, read_counts
 from denguecast.ingest.rows.steps import A_MONTH, drop_long_periods
 from denguecast.ingest.rows.times import TimeReader
-from denguecast.ingest.rows.versions import version_records
+from denguecast.ingest.rows.versions import take_report_column, version_records
 from denguecast.ingest.rows.week_numbers import has_weeks_of_months, numbered_weeks
 from denguecast.ingest.rows.wide import wide_records
 from denguecast.ingest.tables.table import Table
@@ -34,7 +36,8 @@ _CASES_OF_A_PLACE = re.compile(r"(?i)(?:dengue cases|kasus dbd|casos de dengue)[
 
 def has_cases(table: Table, settings: CaseSettings) -> bool:
     has_counts = table.week_columns or table.year_columns or _places_in_headings(table, settings)
-    return bool(has_counts or {"cases", "personal"} & set(table.columns)) or settings.layout != "auto"
+    is_shown = has_counts or {"cases", "personal"} & set(table.columns) or is_list_of_dates(table)
+    return bool(is_shown) or settings.layout != "auto"
 
 
 def _places_in_headings(table: Table, settings: CaseSettings) -> dict[int, str]:
@@ -68,16 +71,21 @@ def case_records(table: Table, settings: CaseSettings, findings: Findings, today
     """Columns: location (empty if the table names none), parent, date, days, value, row, reported_by."""
     reader = ColumnReader(table, settings, findings)
     _follow_the_source(reader)
+    places = {} if table.week_columns else _places_in_headings(table, settings)
+    if table.week_columns or places or table.year_columns or not is_line_list(table, settings):
+        take_report_column(reader)
+        reader.may_take_back = stated_kind(table, settings) != "whole"
     if table.week_columns:
         records = wide_records(reader, settings)
-    elif places := _places_in_headings(table, settings):
+    elif places:
+        places = _places_in_headings(table, settings)  # Without the column of reports.
         records = _location_columns(reader, places)
     elif settings.layout == "location_columns":
         raise InputError(text("{where}: no column is a location. Check `cases.layout`.", where=table.where()))
     elif table.year_columns:
         records = _year_columns(reader)
     elif settings.layout == "line_list" or "cases" not in table.columns:
-        records = line_list_records(reader, settings)
+        records = line_list_records(reader, settings, today)
     else:
         records = _long(reader, settings)
     records = records.dropna(subset="date").reset_index(drop=True)
@@ -88,7 +96,7 @@ def case_records(table: Table, settings: CaseSettings, findings: Findings, today
     if settings.is_for_this_file("location_name"):
         records["location"] = records.location.mask(records.location == "", settings.location_name)
     kept = ["row", "location", "parent", "date", "days", "value", "population", "is_line_list"]
-    return records.reindex(columns=kept + ["patients"] * reader.is_private).assign(
+    return records.reindex(columns=kept + ["patients", "reports"] * reader.is_private).assign(
         where=table.sheet.where,
         sheet=table.sheet.name,
         reported_by=records.get("reported_by", np.datetime64("NaT", "s")),

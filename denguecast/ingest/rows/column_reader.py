@@ -25,12 +25,13 @@ _MOST_BAD = 0.1
 
 @dataclass
 class ColumnReader:
-    """With `is_private`, no cell is ever quoted."""
+    """With `is_private`, no cell is ever quoted. With `may_take_back`, a count may be negative."""
 
     table: Table
     settings: FileSettings
     findings: Findings
     is_private: bool = False
+    may_take_back: bool = False
     locations: list[str] | None = None
 
     def question(

@@ -1,6 +1,7 @@
 """Lists with a row for each patient. Only dates and locations are kept, and no cell is ever quoted."""
 
 import re
+from datetime import date
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from denguecast.ingest.columns.candidates import EACH_ROW_A_PATIENT, cases_choic
 from denguecast.ingest.columns.explaining import lacking_role
 from denguecast.ingest.names import name_key
 from denguecast.ingest.rows.column_reader import ColumnReader
+from denguecast.ingest.rows.patient_reports import up_to_last_report, with_reports
 from denguecast.ingest.rows.steps import A_MONTH
 from denguecast.ingest.rows.times import TimeReader
 from denguecast.ingest.tables.table import TIME_PARTS, Table
@@ -53,8 +55,11 @@ def _ask_if_counts(table: Table) -> None:
         raise asking(table.question("cases", "cases", sentence, choices))
 
 
-def line_list_records(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
-    """`patients` holds hashes that tell a corrected list from another hospital's. They are never stored."""
+def line_list_records(reader: ColumnReader, settings: CaseSettings, today: date) -> pd.DataFrame:
+    """`patients` holds hashes that tell a corrected list from another hospital's. They are never stored.
+
+    In a list with days of report, `reports` holds them as days since 1970, and `reported_by` is the last.
+    """
     table, reader.is_private = reader.table, True
     table.columns.pop("cases", None)
     # Two days of one illness lie close together, so either will do.
@@ -94,8 +99,15 @@ def line_list_records(reader: ColumnReader, settings: CaseSettings) -> pd.DataFr
     patients["who"] = (
         [hash(name_key(cell)) for cell in table.cells("personal")] if "personal" in table.columns else 0
     )
-    records = patients.groupby(["location", "parent", "date"], as_index=False).agg(
-        value=("row", "size"), row=("row", "min"), patients=("who", tuple)
+    patients["days"] = {WEEK: 7, MONTH: A_MONTH, None: 1}[period]
+    patients = with_reports(reader, patients, settings, today)
+    patients["report"] = patients.reported_by.to_numpy("datetime64[D]").astype(int)
+    records = patients.groupby(["location", "parent", "date", "days"], as_index=False).agg(
+        value=("row", "size"),
+        row=("row", "min"),
+        patients=("who", tuple),
+        reported_by=("reported_by", "max"),
+        reports=("report", tuple if "reported_by" in table.columns else lambda _: ()),
     )
     sentence = counted(
         "{file}: a list of {n} patient, counted by their date; nothing else was kept.",
@@ -104,7 +116,7 @@ def line_list_records(reader: ColumnReader, settings: CaseSettings) -> pd.DataFr
         n=len(patients),
     )
     reader.findings.note("read", sentence)
-    return records.assign(days={WEEK: 7, MONTH: A_MONTH, None: 1}[period], is_line_list=True)
+    return up_to_last_report(records, patients).assign(is_line_list=True)
 
 
 def _fill_blank_dates(reader: ColumnReader) -> None:

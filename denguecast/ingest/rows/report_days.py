@@ -8,6 +8,7 @@ import pandas as pd
 from denguecast.ingest.cells.dates import DateError, week_label
 from denguecast.ingest.cells.months import month_label
 from denguecast.ingest.cells.numbers import is_blank
+from denguecast.ingest.columns.version_column import says_version
 from denguecast.ingest.files.sheets import Cell
 from denguecast.ingest.names import words
 from denguecast.ingest.rows.column_reader import ColumnReader
@@ -46,8 +47,6 @@ def typed_days(reader: ColumnReader) -> Dates:
     days = TimeReader(reader, []).typed_dates(
         [*(cell for cell in cells if cell not in ends), *beside], is_day_first=bool(typed & _INDONESIAN)
     )
-    if table.says("reported_by", "week") and not table.says("reported_by", "end", "date"):
-        days = {cell: day + timedelta(days=6) for cell, day in days.items()}
     return as_dates([ends.get(cell) or days.get(cell) for cell in cells])[codes]
 
 
@@ -89,7 +88,25 @@ def with_report_days(reader: ColumnReader, records: pd.DataFrame, today: date) -
             sentence = text("{shown} under {heading!r} {fault}", shown=shown, heading=heading, fault=fault)
             reader.complain(index, sentence, "versions")
     is_left_out = np.any([is_early, *faults.values()], axis=0)
-    return _without_blanks(reader, records[~is_left_out] if is_left_out.any() else records)
+    records = records[~is_left_out] if is_left_out.any() else records
+    return _without_blanks(reader, as_period_ends(reader, records))
+
+
+def as_period_ends(reader: ColumnReader, records: pd.DataFrame) -> pd.DataFrame:
+    """Reports may be dated like the periods, by a first day. Then they came by the end of that period."""
+    table, days = reader.table, records.reported_by
+    if says_version(table, table.columns["reported_by"]) or (records.days == 1).any():
+        return records
+    is_start = (days.dt.day == 1).where(records.days >= A_MONTH, (days - records.date).dt.days % 7 == 0)
+    if not (is_start[days.notna()].all() and ((days == records.date) & (records.value > 0)).any()):
+        return records
+    sentence = text(
+        "{file}: a date under {heading} stands for the whole period that it starts.",
+        file=table.sheet.where,
+        heading=table.heading("reported_by"),
+    )
+    reader.findings.note("assumed", sentence)
+    return records.assign(reported_by=last_days(records.assign(date=days)))
 
 
 def _without_blanks(reader: ColumnReader, records: pd.DataFrame) -> pd.DataFrame:
@@ -116,7 +133,8 @@ def _without_blanks(reader: ColumnReader, records: pd.DataFrame) -> pd.DataFrame
         reader.complain(index, sentence, "versions")
     if n := int((is_undated & ~has_dated).sum()):
         sentence = counted(
-            "{file}: {n} count has no date under {heading}. It belongs to the first version after its period.",
+            "{file}: {n} count has no date under {heading}. It belongs to the first version after its "
+            "period.",
             "{file}: {n} counts have no date under {heading}. Each belongs to the first version after its "
             "period.",
             file=reader.table.sheet.where,

@@ -42,7 +42,8 @@ def read_counts(reader: ColumnReader, columns: list[int]) -> Floats:
             )
             reader.findings.note("warning", sentence)
             values[is_code] = np.nan
-        return (values < 0) | (values > _MAX_CASES) | _stray_fractions(reader, values, len(columns))
+        least = -_MAX_CASES if reader.may_take_back else 0
+        return (values < least) | (values > _MAX_CASES) | _stray_fractions(reader, values, len(columns))
 
     return reader.numbers(columns, whole=True, is_impossible=is_impossible)
 

@@ -1,20 +1,48 @@
 """A table that gives a period's count more than once, as whole counts by the day they were known."""
 
+from collections import Counter
 from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
+from denguecast.ingest.cells.dates import date_readings
+from denguecast.ingest.columns.version_column import is_report, report_column, roles_beside
 from denguecast.ingest.findings import Findings
-from denguecast.ingest.names import tidy_name
+from denguecast.ingest.names import is_total, tidy_name
+from denguecast.ingest.rows.additions import PART, are_additions, summed, with_known_zeros
 from denguecast.ingest.rows.column_reader import ColumnReader
 from denguecast.ingest.rows.cumulative import as_counts
 from denguecast.ingest.rows.parts import added_up
 from denguecast.ingest.rows.report_days import SERIES, with_report_days
+from denguecast.ingest.tables.table import TIME_PARTS
 from denguecast.settings import CaseSettings
 
-_PART = [*SERIES, "part"]
+
+def take_report_column(reader: ColumnReader) -> None:
+    """A day of report gives versions only if a count comes again with another. Else it is a mere remark."""
+    table = reader.table
+    if "reported_by" in {*table.columns, *reader.settings.columns}:
+        return
+    column, roles = report_column(table, is_list=False), table.columns
+    if column is None and {"year", "week", "date"} <= set(roles) and is_report(table, roles["date"]):
+        column = roles["date"]
+    if column is None:
+        return
+    roles = roles_beside(table, column)
+    splits = [
+        other
+        for other in table.free_columns
+        if table.headings[other].says("code", "hospital", "facility", "type", "group")
+    ]
+    keys = [reader.names(role) for role in roles if role in (*TIME_PARTS, "location", "parent", "personal")]
+    keys += [[tidy_name(row[other]) for row in table.rows] for other in (*table.labels, *splits)]
+    days = [row[column] for row in table.rows]
+    reports = {(tuple(key), day) for day, *key in zip(days, *keys, strict=True) if date_readings(day)}
+    counts = Counter(key for key, _ in reports)
+    if any(n > 1 and not any(map(is_total, key)) for key, n in counts.items()):
+        table.columns = roles | {"reported_by": column}
 
 
 def version_records(
@@ -23,7 +51,11 @@ def version_records(
     """With `reported_by`. `value` is the period's whole count on that day."""
     records = with_report_days(reader, records, today)
     records = records.assign(part=_parts(reader)[records["at"]]).sort_values("reported_by", kind="stable")
+    if is_added := are_additions(reader, records, settings):
+        records = summed(reader, records)
     records = added_up(reader, _with_unchanged_parts(records))
+    if is_added or (settings.absent_days_are_zero and (records.days == 1).all()):
+        records = with_known_zeros(records)
     return _as_own_counts(reader, records.sort_values("reported_by", kind="stable"), settings.cumulative)
 
 
@@ -40,11 +72,11 @@ def _with_unchanged_parts(records: pd.DataFrame) -> pd.DataFrame:
     """A version that changes only the count of the men still has the women's."""
     if records.part.nunique() < 2:
         return records
-    keys = [*_PART, "reported_by"]
-    wanted = records[[*SERIES, "reported_by"]].drop_duplicates().merge(records[_PART].drop_duplicates())
+    keys = [*PART, "reported_by"]
+    wanted = records[[*SERIES, "reported_by"]].drop_duplicates().merge(records[PART].drop_duplicates())
     lacking = pd.concat([records[keys], wanted]).drop_duplicates(keep=False)
     lacking = lacking.sort_values("reported_by", kind="stable")
-    kept = pd.merge_asof(lacking, records, on="reported_by", by=_PART).dropna(subset="at")
+    kept = pd.merge_asof(lacking, records, on="reported_by", by=PART).dropna(subset="at")
     return pd.concat([records, kept.astype({"at": int, "row": int})], ignore_index=True)
 
 

@@ -101,7 +101,7 @@ def complete_line_lists(records: pd.DataFrame, settings: CaseSettings, findings:
         )
     first = dict.fromkeys(lists.columns.difference(["file", "location", "date", "value"]), "first")
     lists = lists.groupby(["file", "location", "date"], as_index=False).agg(
-        first | {"value": "sum", "patients": "sum"}
+        first | {"value": "sum", "patients": "sum", "reports": "sum"}
     )
     if settings.overlapping_line_lists == "auto":
         _refuse_doubtful_overlap(lists, findings)

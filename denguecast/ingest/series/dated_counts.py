@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from denguecast.ingest.findings import Findings
@@ -10,6 +11,35 @@ from denguecast.record.statements import GIVEN
 from denguecast.text.sentences import counted, text
 
 KEYS = ["location", "date", "days"]
+
+
+def lists_by_report(records: pd.DataFrame) -> pd.DataFrame:
+    """A dated list's count of a day or period starts at zero when that ends, and rises with each report.
+
+    The newest list of those days tells their whole story. If it cannot, they stay as undated counts.
+    """
+    is_dated = records.is_line_list & records.reported_by.notna()
+    if not is_dated.any():
+        return records
+    lists = records[is_dated]
+    lists = lists[lists["rank"] == lists.groupby(KEYS)["rank"].transform("max")]
+    lists = lists.drop_duplicates([*KEYS, "value"])
+    reports = lists.reports[lists.value > 0]
+    is_told = ~lists.duplicated(KEYS, keep=False) & (
+        reports.map(len).reindex(lists.index, fill_value=0) == lists.value
+    )
+    untold, told = lists[~is_told].assign(reported_by=np.datetime64("NaT", "s")), lists[is_told]
+    ends, reports = last_days(told), reports[is_told].explode()
+    days = pd.Series(reports.to_numpy(int).astype("datetime64[D]"), reports.index, "datetime64[s]")
+    added = pd.concat(
+        [
+            pd.DataFrame({"day": ends, "value": 0.0}),
+            pd.DataFrame({"day": np.maximum(days, ends[days.index].to_numpy()), "value": 1.0}),
+        ]
+    )
+    counts = added.rename_axis("at").groupby(["at", "day"]).value.sum().groupby("at").cumsum().reset_index()
+    stated = told.loc[counts["at"]].assign(reported_by=counts.day.to_numpy(), value=counts.value.to_numpy())
+    return pd.concat([records[~is_dated], untold, stated], ignore_index=True)
 
 
 def with_given_days(records: pd.DataFrame, day: date, findings: Findings) -> tuple[pd.DataFrame, set[date]]:
@@ -51,7 +81,7 @@ def _without_conflicts(given: pd.DataFrame, findings: Findings) -> pd.DataFrame:
 
 
 def _from_periods_end(given: pd.DataFrame, versions: pd.Series, findings: Findings) -> pd.DataFrame:
-    """A count of a period under way lacks its last days. It stands once a later version leaves it as it is."""
+    """A count of a period under way lacks its last days. It stands once a later version leaves it alone."""
     ends = last_days(given)
     is_early = given.reported_by < ends
     given = given.assign(known_from=given.reported_by.mask(is_early, next_version(ends[is_early], versions)))
@@ -65,6 +95,13 @@ def _from_periods_end(given: pd.DataFrame, versions: pd.Series, findings: Findin
         )
         findings.note("dropped", sentence)
     return given.dropna(subset="known_from").drop_duplicates(["period", "known_from"], keep="last")
+
+
+def changes_only(statements: pd.DataFrame) -> pd.DataFrame:
+    """Of a period's dated statements, each day's last, if it is news. Days add up to many a week."""
+    keys, is_given = ["location", "period_start"], statements.basis == GIVEN
+    rows = statements[~(is_given & statements.duplicated([*keys, "known_from"], keep="last"))]
+    return rows[(rows.basis != GIVEN) | (rows.value != rows.groupby(keys).value.shift())]
 
 
 def _beside(plain: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:

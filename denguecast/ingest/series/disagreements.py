@@ -17,10 +17,11 @@ _NOTICEABLY_LATER_SECONDS = 120
 _MANY_PERIODS = 12
 
 
-def dated(records: pd.DataFrame, rule: str, keys: list[str]) -> pd.DataFrame:
+def dated(records: pd.DataFrame, rule: str, keys: list[str], named: pd.Series | None = None) -> pd.DataFrame:
     """With each file's `rank`, `known_from` and `basis`. The newest ranks highest; a tie has no newer.
 
     By default the newer file is the one whose data reach the later date, then the one saved later.
+    A file in `named` reaches the day of its download.
     """
     reached = (records.date + pd.to_timedelta(records.days - 1, unit="D")).where(records.value.notna())
     if "reported_by" in records:
@@ -35,6 +36,8 @@ def dated(records: pd.DataFrame, rule: str, keys: list[str]) -> pd.DataFrame:
     files["name"] = np.arange(len(files))
     order = {"latest_data": ["reach", "saved"], "modified": ["saved", "reach"], "name": ["name"]}
     files["reach"] = files.reach.fillna(records.date.min())
+    if named is not None and len(named):
+        files["reach"] = named.reindex(files.index).fillna(files.reach)
     files["rank"] = files.groupby(order[rule]).ngroup()
     files["known_from"] = files.sort_values("rank").reach.cummax()
     records = records.join(files[["rank", "known_from"]], on="file")
