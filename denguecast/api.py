@@ -81,11 +81,12 @@ def run_backtest(
 ) -> Results:
     """Forecast from every week since `start`: `backtest`, `scores`, `alerts`, `alert_scores`, `outbreaks`.
 
+    Where the counts have versions, each origin sees those known then; the last of `notes` says which it was.
     `horizon` and `forecaster` are as in `make_forecast`. `forecasters` and `flat` are scored beside it.
     """
     pipeline = _pipeline(data, settings, is_live=False)
     main = pipeline.settings.forecast.forecaster if forecaster is None else forecaster
-    return _for_users(pipeline.backtest(start, with_reference(main, forecasters), horizon), pipeline)
+    return _for_users(pipeline.backtest(start, with_reference(main, forecasters), horizon)[0], pipeline)
 
 
 def run_scenario(

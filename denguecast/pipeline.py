@@ -1,29 +1,32 @@
 """The one sequence from counts to results. The flows, the API, `check` and CHAP each ask it for a part.
 
-files -> checked -> with weather and earlier runs -> believed -> in groups -> forecast, or replayed
+files -> checked -> with weather and earlier runs -> judged, completed -> in groups -> forecast, or replayed
                                                  '-> the study's fit, on the counts as reported
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 from denguecast.dataset import Dataset, Place
-from denguecast.evaluation.backtest import check_start, replay, score_backtest
+from denguecast.evaluation.as_known import AsKnown, Kind, days_to_replay, replay_days
+from denguecast.evaluation.backtest import check_start, first_origin, replay, score_backtest, tracks_of
 from denguecast.evaluation.issued import with_track_record
+from denguecast.evaluation.tracks import Track
 from denguecast.forecast.forecasters import checked_horizon, get_forecaster
 from denguecast.forecast.groups import Groups, Member, check_groups, form_groups, reporting_groups
 from denguecast.forecast.pooling import fit_members
 from denguecast.forecast.protocol import Fitted, Forecaster
 from denguecast.ingest.inputs import long_enough
-from denguecast.ingest.series.series_table import recounted
+from denguecast.ingest.series.series_table import recounted, recounted_places
 from denguecast.issuing.issue import issue, newest_origins, with_pool_fits, with_totals
 from denguecast.nowcast.completing import completed
 from denguecast.quality.believing import believed
 from denguecast.quality.definition_changes import check_changes
 from denguecast.quality.sensors import without_stuck_sensors
+from denguecast.record.statements import Record
 from denguecast.results import Results, combined
 from denguecast.services.open_meteo import fill_climate
 from denguecast.settings import Settings
@@ -75,6 +78,23 @@ def checked(dataset: Dataset, settings: Settings) -> Dataset:
     return without_stuck_sensors(dataset, settings)
 
 
+def believed_live(
+    places: list[Place], settings: Settings, record: Record | None, day: date
+) -> tuple[list[Place], list[Note]]:
+    """Judged as reported, then completed for the reports that were still to come on the day."""
+    places, notes = believed(places, settings)
+    found, said = completed(reporting_groups(places, settings), settings, record, day)
+    by_name = {place.name: place for place in found}
+    return [by_name[place.name] for place in places], notes + said
+
+
+def groups_on(day: date, places: list[Place], record: Record, settings: Settings) -> Groups:
+    """As a live run had them on the day."""
+    if not (places := recounted_places(places, record.as_known_on(day))):
+        return Groups([], [], [])
+    return form_groups(believed_live(places, settings, record, day)[0], settings)
+
+
 @dataclass
 class Pipeline:
     """Each stage runs once, when it is first needed. With a `folder`, its earlier runs count."""
@@ -116,13 +136,11 @@ class Pipeline:
 
     @cached_property
     def believed(self) -> tuple[list[Place], list[Note]]:
-        places, notes = self.runner.call(believed, self.known.places, self.settings, self.is_live)
         if not self.is_live:
-            return places, notes
-        groups = reporting_groups(places, self.settings)
-        found, said = self.runner.call(completed, groups, self.settings, self.history.record, self.day)
-        by_name = {place.name: place for place in found}
-        return [by_name[place.name] for place in places], notes + said
+            return self.runner.call(believed, self.known.places, self.settings, False)
+        return self.runner.call(
+            believed_live, self.known.places, self.settings, self.history.record, self.day
+        )
 
     @cached_property
     def groups(self) -> Groups:
@@ -159,16 +177,42 @@ class Pipeline:
         parts = [Results({"weekly": inner_columns(dataset.weekly)}, notes), *fits, forecasts]
         return self.runner.call(with_track_record, parts, self.history, self.groups.parts, dataset.period)
 
-    def backtest(self, start: date, scored: list[Forecaster], horizon: int | None = None) -> Results:
-        horizon, members = checked_horizon(horizon, self.inputs.period), self.groups.members
-        notes, replayed = check_start([member.place for member in members], start), {}
+    def backtest(
+        self, start: date, scored: list[Forecaster], horizon: int | None = None
+    ) -> tuple[Results, Kind]:
+        """Origins that have a version are forecast from it, and the others from the final counts."""
+        horizon, groups, runner = checked_horizon(horizon, self.inputs.period), self.groups, self.runner
+        notes = check_start([member.place for member in groups.members], start)
+        as_known, first = self._as_known(start, scored, horizon), partial(first_origin, start)
+        tracks: dict[str, dict[str, Track]] = {each.name: {} for each in scored}
         for each in scored:
-            self.runner.announce(text("Replaying {names}", names=each.name))
-            about = {"forecaster": each, "start": start, "horizon": horizon, "settings": self.settings}
-            replayed[each.name] = self.runner.finish(replay, self.runner.batches(members), **about)
-        self.runner.announce(text("Scoring"))
-        scores = self.runner.call(score_backtest, replayed, self.groups, start, self.settings)
-        return replace(scores, notes=notes)
+            if each.name == "flat" or not (as_known and as_known.is_all):
+                runner.announce(text("Replaying {names}", names=each.name))
+                about = {"forecaster": each, "first": first, "horizon": horizon, "settings": self.settings}
+                batches = runner.finish(replay, runner.batches(groups.members), **about)
+                is_reference = each.name == "flat" != scored[0].name
+                tracks[each.name] = tracks_of(
+                    batches, groups, first, self.settings, is_reference=is_reference
+                )
+        runner.announce(text("Scoring"))
+        tracks, live = as_known.applied(tracks, self.settings) if as_known else (tracks, 0)
+        scores = runner.call(score_backtest, tracks, self.settings)
+        kind = Kind(live, sum(len(track.origins) for track in tracks[scored[0].name].values()))
+        return replace(scores, notes=[*notes, Note("assumed", kind.sentence.of(self.inputs.period))]), kind
+
+    def _as_known(self, start: date, scored: list[Forecaster], horizon: int) -> AsKnown | None:
+        record, runner = self.history.record, self.runner
+        if not (record and (days := days_to_replay(record, start, self.day))):
+            return None
+        runner.announce(text("Replaying each day with the counts known then"))
+        on = partial(groups_on, places=self.known.places, record=record, settings=self.settings)
+        forecasters = [each for each in scored if each.name != "flat" or each is scored[0]]
+        about = {"groups_on": on, "forecasters": forecasters, "horizon": horizon, "settings": self.settings}
+        batches = runner.finish(replay_days, runner.batches(days), **about)
+        if not any(batches):
+            return None
+        today = on(self.day)
+        return AsKnown(batches, record.is_dated, today.places)
 
 
 def fit_the_method(batch: list[Place], settings: Settings, call: Callable[..., Any], packs: bool) -> Results:

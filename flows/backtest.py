@@ -1,10 +1,12 @@
 """The backtest flow."""
 
+from dataclasses import asdict
 from datetime import date
 from pathlib import Path
 
 from prefect import flow
 
+from denguecast.evaluation.as_known import days_to_replay
 from denguecast.forecast.forecasters import checked_horizon, suited_to, with_reference
 from denguecast.issuing.issue import provenance
 from denguecast.pipeline import Pipeline
@@ -30,10 +32,14 @@ def backtest_run(
     )
     dataset = pipeline.inputs
     scored = with_reference(settings.forecast.forecaster, forecasters or suited_to(dataset.period))
-    with workers(settings.parallel, len(in_batches(dataset.places))) as pipeline.runner:
-        results = pipeline.backtest(start, scored, horizon)
+    days = days_to_replay(pipeline.history.record, start, pipeline.day)
+    with workers(
+        settings.parallel, max(len(in_batches(dataset.places)), len(in_batches(days)))
+    ) as pipeline.runner:
+        results, kind = pipeline.backtest(start, scored, horizon)
     notes = dataset.notes + results.notes + pipeline.groups.notes
     manifest = new_manifest(dataset, notes, settings, request.as_of) | provenance(scored, dataset.period)
     manifest |= {"start": str(start), "horizon": checked_horizon(horizon, dataset.period)}
+    manifest["origins"] = asdict(kind)
     write_backtest(Path(out), results, manifest, settings)
     return out

@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from denguecast.evaluation.as_known import Kind
 from denguecast.outputs.brief.layout import brief_files, parent_briefs
 from denguecast.outputs.page.backtest import backtest_files
 from denguecast.outputs.page.bulletin import Charts, bulletin_page, charts_of
@@ -98,5 +99,7 @@ def write_backtest(out: Path, results: Results, manifest: dict[str, Any], settin
         f"{name}.parquet": parquet_bytes(name, results.tables[name], period=period)
         for name in BACKTEST_TABLES
     }
-    pages = backtest_files(results.tables, manifest["said"]["warnings"], period, settings)
+    pages = backtest_files(
+        results.tables, Kind(**manifest["origins"]), manifest["said"]["warnings"], period, settings
+    )
     replace_files(out, with_manifest(tables | pages, manifest))

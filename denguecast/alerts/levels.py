@@ -48,7 +48,7 @@ def chance_reason(probability: float, threshold: float, period_end: Any) -> Text
 
 def floor_reason(rule: str) -> Text:
     if rule == "held":
-        return text("The newest count is doubted, so last week's level stands until the next report.")
+        return text("The newest count is doubted or not yet complete, so last week's level stands for now.")
     return text("Cases are above the alert threshold now, and rising.")
 
 

@@ -4,10 +4,12 @@ import numpy as np
 
 from denguecast.dataset import Floats, Place
 from denguecast.forecast.paths import Paths
+from denguecast.quality.believing import believed_quantile, may_be_late
 from denguecast.time.periods import WEEK, Period
 
 _CHANGE = 1.1
 _WEEKS = 3
+_HIGH = 0.95
 
 
 def known_at(place: Place, origin: int) -> Floats:
@@ -30,10 +32,23 @@ def recent_trend(cases: Floats, period: Period = WEEK) -> str | None:
     return "rising" if later > earlier else "falling"
 
 
+def trend_so_far(place: Place) -> str | None:
+    """Cases are falling only if they still are with the late reports at the high end of their range."""
+    cases = known_at(place, len(place.cases) - 1)
+    trend = recent_trend(cases, place.period)
+    more = (believed_quantile(place, _HIGH) - place.believed.cases)[: len(cases)]
+    more[: -place.period.span(_WEEKS)] = 0
+    return "steady" if trend == "falling" != recent_trend(cases + more, place.period) else trend
+
+
 def forecast_trend(place: Place, paths: Paths) -> str:
-    """Rising or falling if two paths in three have changed by a tenth in four weeks."""
+    """Rising or falling if two paths in three have changed by a tenth in four weeks.
+
+    While the newest count may be late, a fall must also show in the counts so far.
+    """
     now = place.believed.cases[-1] if paths.infected is None else paths.infected
     change = (paths.smooth[:, place.period.span(4) - 1] + 1) / (now + 1)
     if (change > _CHANGE).mean() >= 2 / 3:
         return "rising"
-    return "falling" if (change < 1 / _CHANGE).mean() >= 2 / 3 else "steady"
+    is_shown = not may_be_late(place) or trend_so_far(place) == "falling"
+    return "falling" if is_shown and (change < 1 / _CHANGE).mean() >= 2 / 3 else "steady"

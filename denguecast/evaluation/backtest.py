@@ -1,7 +1,7 @@
 """Forecasting from every past period with the code of a live run, and scoring the result."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -23,6 +23,9 @@ from denguecast.settings import Settings
 from denguecast.text.notes import Note
 from denguecast.text.sentences import text
 
+# A place's first origin to show.
+First = Callable[[Place], int]
+
 
 def first_origin(start: date, place: Place) -> int:
     return max(int(np.searchsorted(place.period_starts, np.datetime64(start))), place.first_origin)
@@ -33,10 +36,10 @@ def origins_since(start: date, place: Place) -> np.ndarray:
     return origins[origins >= first_origin(start, place)]
 
 
-def _needed_origins(start: date, place: Place) -> np.ndarray:
+def _needed_origins(first: First, place: Place) -> np.ndarray:
     """Also the period before the first, in case its level must be held."""
     origins = lined_up_origins(place)
-    return origins[origins >= first_origin(start, place) - 1]
+    return origins[origins >= first(place) - 1]
 
 
 def check_start(places: list[Place], start: date) -> list[Note]:
@@ -89,45 +92,37 @@ class Replayed:
 
 
 def replay(
-    members: Sequence[Member], forecaster: Forecaster, start: date, horizon: int, settings: Settings
+    members: Sequence[Member], forecaster: Forecaster, first: First, horizon: int, settings: Settings
 ) -> Replayed:
     check_period([forecaster], members[0].place.period)
     replayed, paths = Replayed({}, Sums()), settings.forecast.paths
     # Alerts look as far as in a live run, however short the horizon that is scored.
     reach = max(horizon, members[0].place.period.forecast_horizon)
-    origins = partial(_needed_origins, start)
+    origins = partial(_needed_origins, first)
     for member, model in fit_members(members, forecaster, origins, reach, settings):
-        track = empty_track(member.place, horizon, settings, first_origin(start, member.place))
+        track = empty_track(member.place, horizon, settings, first(member.place))
         replayed.tracks[member.place.name] = run_origins(
             member, model, origins(member.place), paths, track, replayed.sums
         )
     return replayed
 
 
-def _with_totals(
-    batches: Sequence[Replayed], groups: Groups, start: date, settings: Settings, *, is_reference: bool
+def tracks_of(
+    batches: Sequence[Replayed], groups: Groups, first: First, settings: Settings, *, is_reference: bool
 ) -> dict[str, Track]:
     sums = merged_sums(batch.sums for batch in batches)
     tracks = [track for batch in batches for track in batch.tracks.values()]
     horizon = tracks[0].horizon
     tracks += [
-        total_track(
-            total, sums, horizon, settings, first_origin(start, total.place), is_reference=is_reference
-        )
+        total_track(total, sums, horizon, settings, first(total.place), is_reference=is_reference)
         for total in groups.totals
     ]
     return {track.place.name: track for track in tracks if track.origins}
 
 
-def score_backtest(
-    replayed: dict[str, list[Replayed]], groups: Groups, start: date, settings: Settings
-) -> Results:
-    """The backtest's tables, from each forecaster's batches. The first one's forecasts are kept."""
-    first = next(iter(replayed))
-    tracks = {
-        name: _with_totals(batches, groups, start, settings, is_reference=name == "flat" != first)
-        for name, batches in replayed.items()
-    }
+def score_backtest(tracks: dict[str, dict[str, Track]], settings: Settings) -> Results:
+    """The backtest's tables, from each forecaster's tracks. The first one's forecasts are kept."""
+    first = next(iter(tracks))
     parts = []
     for location, main in tracks[first].items():
         own: dict[str, Track] = {name: by_location[location] for name, by_location in tracks.items()}

@@ -1,7 +1,7 @@
 """Forecasts from many origins, and their rows in the hubverse and alert tables."""
 
-from dataclasses import dataclass, field
-from typing import Self
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from denguecast.alerts.levels import LEVELS, chance_reason, floor_reason, level_
 from denguecast.dataset import Floats, Place
 from denguecast.forecast.group_sums import MOST_WEEKS_BEHIND
 from denguecast.forecast.paths import QUANTILE_LEVELS, quantiles
-from denguecast.numerics.backward_looking import outcomes
+from denguecast.numerics.backward_looking import laid_on, outcomes
 from denguecast.settings import AlertSettings
 
 _RANGE = np.array([0.05, 0.5, 0.95])
@@ -30,6 +30,17 @@ def lined_up_origins(place: Place) -> np.ndarray:
     return np.unique(later[later < len(place.cases)])
 
 
+class Issue(NamedTuple):
+    """All that was said from one origin."""
+
+    quantiles: Floats
+    probabilities: Floats
+    total: Floats
+    thresholds: Floats
+    levels: np.ndarray
+    rule: Rule
+
+
 @dataclass
 class Track:
     """One forecaster's quantiles out to `horizon`, and its chances of passing the channel's thresholds."""
@@ -45,6 +56,10 @@ class Track:
     probabilities: list[Floats] = field(default_factory=list)
     # The 5%, 50% and 95% quantiles of the total of the first periods.
     totals: list[Floats] = field(default_factory=list)
+    # If its forecasts were made from other counts than the place's: each origin's own thresholds and levels.
+    issued: list[Issue] | None = None
+    # The place as it is believed today, if that is not `place` itself.
+    today: Place | None = None
 
     def add(self, origin: int, cases: Floats, *, is_shown: bool = True) -> Self:
         if origin < self.shown_from or not is_shown:
@@ -56,16 +71,37 @@ class Track:
         self.probabilities.append(exceedance(cases, self.channel.ahead(origin)))
         return self
 
+    def issues(self, settings: AlertSettings) -> dict[int, Issue]:
+        columns = self.quantiles, self.probabilities, self.totals, self.thresholds, *self.levels(settings)
+        return dict(zip(self.origins, map(Issue, *columns), strict=True))
+
+    def holding(self, issues: dict[int, Issue], today: Place | None) -> Self:
+        """With these in place of its own."""
+        said = list(issues.values())
+        return replace(
+            self,
+            origins=list(issues),
+            quantiles=[each.quantiles for each in said],
+            probabilities=[each.probabilities for each in said],
+            totals=[each.total for each in said],
+            issued=said,
+            today=today,
+        )
+
     def observed(self, horizon: int) -> Floats:
-        place = self.place
-        # Forecasts are scored against what was reported. A total that lacks a part has nothing to compare.
+        """What was reported, unless it is still changing, or is a total that lacks a part."""
+        place, today = self.place, self.today or self.place
         is_partial = (
             place.is_total & (place.believed.cases > place.cases) & (place.believed.doubts == "parts")
         )
+        is_changing = np.isin(today.believed.doubts, ("arriving", "revisable"))
+        is_partial |= laid_on(is_changing, today.last_step, place.first_step, place.last_step, False)
         return outcomes(np.where(is_partial, np.nan, place.cases), horizon)[self.origins]
 
     @property
     def thresholds(self) -> Floats:
+        if self.issued:
+            return np.array([each.thresholds for each in self.issued])
         return outcomes(self.channel.threshold, self.channel.horizon)[self.origins]
 
     def keys(self, horizon: int, repeats: int = 1) -> pd.DataFrame:
@@ -92,6 +128,8 @@ class Track:
 
     def levels(self, settings: AlertSettings) -> tuple[np.ndarray, list[Rule]]:
         """Positions in LEVELS by origin and horizon, and each origin's rule. A floor lifts horizon 1."""
+        if self.issued:
+            return np.array([each.levels for each in self.issued]), [each.rule for each in self.issued]
         chances = self.earlier | dict(zip(self.origins, self.probabilities, strict=True))
         forecast = {origin: level_numbers(each, settings) for origin, each in chances.items()}
         levels, rules = (

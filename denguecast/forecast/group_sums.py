@@ -119,7 +119,7 @@ def pool_of(founders: Sequence[Place], latecomers: Sequence[Place], last: int) -
     # A batch belongs in the sum only if the low periods before it are there too.
     is_lone_batch = is_doubted & (parts.reported > usual) & ~np.append(False, is_mostly_doubted[:-1])[:, None]
     counts[is_lone_batch] = usual[is_lone_batch]
-    added, sizes = _linked(counts, np.arange(len(parts.places)) >= len(founders), founders[0].period)
+    added, _ = _linked(counts, np.arange(len(parts.places)) >= len(founders), founders[0].period)
     start = min(place.first_step - place.lead_in for place in founders)
     climates = np.array([laid_on(place.climate, place.last_step, start, last) for place in founders])
     pool = Place(

@@ -53,6 +53,10 @@ class Groups:
     notes: list[Note]
 
     @property
+    def places(self) -> list[Place]:
+        return [member.place for member in self.members] + [total.place for total in self.totals]
+
+    @property
     def parts(self) -> dict[str, list[str]]:
         return {total.place.name: total.parts for total in self.totals}
 

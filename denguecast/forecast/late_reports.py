@@ -24,6 +24,6 @@ class WithLateReports:
         if not arrivals or self.place.first_step + origin < arrivals.last_step:
             return found
         draws = ((0.5 + np.arange(paths) * _GOLDEN) % 1 * len(arrivals.factors)).astype(int)
-        factors = arrivals.factors[draws, : found.cases.shape[1] + 1]
+        factors = arrivals.factors[draws, : found.cases.shape[1] + 1].astype(float)
         today = None if found.infected is None else found.infected * factors[:, 0]
         return Paths(np.round(found.cases * factors[:, 1:]), found.smooth * factors[:, 1:], today)

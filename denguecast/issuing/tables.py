@@ -8,13 +8,14 @@ import pandas as pd
 from denguecast.alerts.channel import endemic_channel
 from denguecast.alerts.klb import klb_indicators
 from denguecast.alerts.levels import LEVELS, status_reason
-from denguecast.alerts.trend import forecast_trend, known_at, recent_trend
+from denguecast.alerts.trend import forecast_trend, trend_so_far
 from denguecast.dataset import Place
 from denguecast.evaluation.tracks import Track
 from denguecast.forecast.paths import QUANTILE_LEVELS, Paths, quantiles
 from denguecast.forecast.projection import Dynamics, hosts_now, invert_paths
 from denguecast.issuing.season import month_totals, season_tables
 from denguecast.planning.scenario import Baseline, what_if
+from denguecast.quality.believing import may_be_late
 from denguecast.quality.reasons import believed_table, delays_table, steps_without_report
 from denguecast.settings import Settings
 from denguecast.time.periods import WEEK
@@ -47,7 +48,9 @@ def forecast_tables(
         "forecast": rows[rows.horizon <= horizon],
         "outlook": rows[rows.horizon.between(period.forecast_horizon + 1, period.outlook_horizon)],
         "alerts": alerts,
-        "status": _status(track, near, without_climate, alerts, settings),
+        "status": _status(track, near, without_climate, alerts, settings).assign(
+            **believed.iloc[-1][["cases_believed_low", "cases_believed_high"]]
+        ),
         "believed": believed,
         "delays": delays_table(place),
         "nowcast": _nowcast(place, believed),
@@ -119,9 +122,10 @@ def _status(
         "level_rule": rule,
         "cases_believed": place.believed.cases[-1],
         "doubt": place.believed.doubts[-1] or None,
+        "may_be_late": may_be_late(place),
         "steps_without_report": silent,
         "has_recent_report": period.days * silent <= settings.reporting.days_allowed(period),
-        "recent_trend": recent_trend(known_at(place, len(place.cases) - 1), period),
+        "recent_trend": trend_so_far(place),
         "cases_before": place.cases[-2],
         "cases_last_year": place.cases[-1 - year] if len(place.cases) > year else np.nan,
         "threshold_now": threshold,

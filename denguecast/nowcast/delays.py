@@ -132,7 +132,7 @@ class Reporting:
         trust, share = np.ones(len(final)), 1.0
         for _ in range(4):
             used = weights * trust / (final + 20)
-            share = max((used @ reported + 1e-6) / (used @ final + 1e-6), _LEAST_SHARE)
+            share = max(float((used @ reported + 1e-6) / (used @ final + 1e-6)), _LEAST_SHARE)
             expected = to_log(final * share)
             errors, counting = to_log(reported) - expected, abs(1 - share) * counting_variance(expected)
             likely = float(self._spread(np.array(share)))
@@ -157,7 +157,7 @@ class Reporting:
         """Next to nothing has come in for up to four weeks. Each week more is half as likely."""
         steps, trickle = np.arange(period.span(4)) + 1, min(0.02, shares[0] / 4)
         curves = np.array([np.append(np.full(n, trickle), shares)[: len(shares)] for n in steps])
-        return Delays(curves, 2 * self._spread(curves), 0.5**steps)
+        return Delays(curves, 2 * self._spread(curves), np.exp2(-steps))
 
     @staticmethod
     def _slow(period: Period, ages: int, median_weeks: float, steepness: float, newest_age: float) -> Floats:

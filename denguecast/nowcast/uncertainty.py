@@ -44,7 +44,7 @@ def drawn(
     ]
 
 
-def forecast_factors(series: Floats, counts: Floats, period: Period) -> Floats:
+def forecast_factors(series: Floats, counts: Floats, period: Period) -> np.ndarray:
     """By draw, for today and each horizon: the forecast on that draw over the forecast on `series`.
 
     Periods that `series` lacks are left out of every draw, as they are of the forecast.

@@ -61,9 +61,14 @@ def with_added(place: Place, added: Floats, *, keeps_doubts: bool) -> Place:
 
 def with_range(place: Place, arrivals: Arrivals) -> Place:
     place = replace(place, arrivals=arrivals)
-    is_late = believed_quantile(place, 1 - _LATE_CHANCE)[-1] * (1 - _LATE_SHARE) > place.cases[-1] + 1
-    holds = np.append(place.believed.holds_level[:-1], place.believed.holds_level[-1] or is_late)
+    holds = np.append(place.believed.holds_level[:-1], place.believed.holds_level[-1] or may_be_late(place))
     return replace(place, belief=replace(place.believed, holds_level=holds))
+
+
+def may_be_late(place: Place) -> bool:
+    """Whether the newest count may well lack much of what it will come to."""
+    high = believed_quantile(place, 1 - _LATE_CHANCE)[-1]
+    return bool(place.arrivals and high * (1 - _LATE_SHARE) > place.cases[-1] + 1)
 
 
 def believed_quantile(place: Place, level: float) -> Floats:

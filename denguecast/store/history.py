@@ -74,17 +74,22 @@ def earlier_runs(folder: Workdir, table: pd.DataFrame, damaged: list[str]) -> It
 def recall(folder: Workdir, table: pd.DataFrame, files: Record, day: date) -> History:
     """Only a run issued by `day` enters the record, and not a replay whose files reached further."""
     now, damaged, runs, previous, record = cases_of(table), list[str](), [], None, files
-    for run, then in earlier_runs(folder, table, damaged):
+    earlier = list(earlier_runs(folder, table, damaged))
+    cutoff = str(files.period.end(inner_columns(table).period_start).max().date())
+    reached = {run.issued_on: run.manifest["data_cutoff"] for run, _ in earlier} | {day: cutoff}
+    for run, then in earlier:
         runs.append(run)
         # Running again within the week, say in another language, must not hide that week's revisions.
         if not (then.equals(now) and run.issued_on > day - timedelta(days=7)):
             previous = then
         if run.issued_on <= day and not run.manifest.get("has_hindsight"):
-            record = record.restated(then, run.issued_on, run.manifest["run_id"])
+            # Of several runs in a day, those on older counts are dated as exports are: by how far they reach.
+            own = run.manifest["data_cutoff"]
+            known = date.fromisoformat(own) if own < reached[run.issued_on] else run.issued_on
+            record = record.restated(then, known, run.manifest["run_id"])
     if record is not files and not files.has_hindsight(day):
         # A file may have been corrected where it lies, so today the files have the last word.
         record = record.restated(now, day, "files")
-    cutoff = str(files.period.end(inner_columns(table).period_start).max().date())
     before = [run for run in runs[::-1] if run.manifest["data_cutoff"] < cutoff and run.issued_on <= day]
     last = max(before, key=lambda run: run.manifest["data_cutoff"], default=None)
     told = latest.manifest.get("damaged_runs", []) if (latest := latest_run(folder)) else []

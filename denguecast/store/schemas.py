@@ -77,6 +77,8 @@ _RUN = {
         (FLAG, "is_above_threshold"),
         (WHOLE, "replayed"),
         (NUMBER, "replayed_total_mean replayed_total_mae replayed_total_coverage_90"),
+        (NUMBER, "cases_believed_low cases_believed_high"),
+        (FLAG, "may_be_late"),
     ),
     "season": _schema(
         (TEXT, "location season"),

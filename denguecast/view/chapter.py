@@ -9,6 +9,7 @@ from denguecast.quality.reasons import reason
 from denguecast.results import Tables
 from denguecast.settings import Settings
 from denguecast.text.language import Language
+from denguecast.view.completeness import completeness
 from denguecast.view.fit_scores import score_rows
 from denguecast.view.incidence import monthly_incidence
 from denguecast.view.levels import chance, klb_signs, level_name
@@ -50,6 +51,7 @@ class Chapter:
     location: str
     warnings: list[str]
     facts: list[tuple[str, str]]
+    completeness: str
     accuracy: list[str]
     klb: str
     coming: list[Coming]
@@ -91,6 +93,7 @@ def chapter_of(
             (t("Next {n} weeks", n=far), ranged(row.far_total, t)),
             (t("Highest coming week"), ranged(row.peak, t)),
         ],
+        completeness="" if is_silent else completeness(tables, t),
         accuracy=_record(status, skill, settings.forecast.forecaster, t)
         + _issued(tables, t)
         + _climate(skill, status, t),
@@ -130,9 +133,9 @@ def _record(status: pd.Series, skill: pd.DataFrame | None, forecaster: str, t: L
     own = skill[skill.forecaster == forecaster]
     sentences = [
         t(
-            "In {n} forecasts replayed from recent years (out-of-time), the total of the next {ahead} "
-            "weeks was off by {error} cases on average, where it averaged {mean}. Its 90% range held "
-            "{share:.0%} of the outcomes.",
+            "In {n} forecasts replayed from recent years (out-of-time, on final counts), the total of the "
+            "next {ahead} weeks was off by {error} cases on average, where it averaged {mean}. Its 90% "
+            "range held {share:.0%} of the outcomes.",
             ahead=t.period.totals[0],
             n=int(status.replayed),
             error=t.number(status.replayed_total_mae, int(status.replayed_total_mae < 10)),

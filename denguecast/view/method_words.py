@@ -67,4 +67,4 @@ def how_trends(t: Language) -> str:
         "{n} weeks.",
         t.period.span(4),
     )
-    return f"{so_far} {ahead}"
+    return f"{so_far} {ahead} " + t("A fall that late reports could explain is not called one.")

@@ -17,9 +17,8 @@ from denguecast.text.language import Language
 from denguecast.text.sentences import some
 from denguecast.time.periods import WEEK, inner_columns
 from denguecast.view.actions import actions
-from denguecast.view.levels import (
-    level_name,
-)
+from denguecast.view.completeness import CHANGING, is_late, newest_in_words
+from denguecast.view.levels import level_name
 from denguecast.view.map import Map, outline_map, tile_map
 from denguecast.view.standing import Standing, standing_of
 
@@ -108,7 +107,7 @@ def overview(
         reported=_reported(now, parts, 0 if parent else len(manifest["skipped"]), t),
         banners=_banners(manifest, settings, t),
         sentences=[
-            _cases_now(now, t),
+            _cases_now(now, totals[totals.location == getattr(whole, "location", None)], t),
             _ahead(parts, whole, t),
             _thresholds_and_changes(rows, sums, parts, manifest, t),
         ],
@@ -181,7 +180,7 @@ def _reported(now: pd.DataFrame, parts: pd.DataFrame, skipped: int, t: Language)
     reported = t.counted("{k} of {n} location reported.", "{k} of {n} locations reported.", count, k=len(now))
     if len(late) and len(now):
         reported += " " + t("Not yet: {names}.", names=some(late.sort_values(), _NAMED))
-    if doubted := int(now.doubt.notna().sum()):
+    if doubted := int((now.doubt.notna() & ~now.doubt.isin(CHANGING)).sum()):
         reported += " " + t.counted("{n} count is doubted.", "{n} counts are doubted.", doubted)
     return reported
 
@@ -204,7 +203,7 @@ def _banners(manifest: Mapping[str, Any], settings: Settings, t: Language) -> li
     return banners
 
 
-def _cases_now(now: pd.DataFrame, t: Language) -> str:
+def _cases_now(now: pd.DataFrame, whole: pd.DataFrame, t: Language) -> str:
     """Each comparison needs all who reported now."""
     if now.empty:
         return t("No location has reported for this week.")
@@ -217,8 +216,13 @@ def _cases_now(now: pd.DataFrame, t: Language) -> str:
         round(count),
         cases=t.number(count),
     )
+    believed = now.cases_believed.where(now.doubt.notna(), now.cases).sum()
+    is_notable = abs(believed - count) > _NOTABLE_DOUBT * max(count, believed)
+    may_be_late = is_late(whole).any() or now.cases_believed[is_late(now)].sum() > believed / 2
+    may_be_late |= is_notable and (now.doubt == "arriving").any() and "may_be_late" in now
     if pd.notna(before):
-        change = f" ({count / before - 1:+.0%})" if before >= 10 and abs(count / before - 1) >= 0.005 else ""
+        is_telling = before >= 10 and abs(count / before - 1) >= 0.005 and not may_be_late
+        change = f" ({count / before - 1:+.0%})" if is_telling else ""
         said += t(", against {cases} the week before", cases=t.number(before)) + change
     if pd.notna(year):
         said += (
@@ -226,8 +230,9 @@ def _cases_now(now: pd.DataFrame, t: Language) -> str:
             if pd.notna(before)
             else t(", against {cases} a year ago", cases=t.number(year))
         )
-    believed = now.cases_believed.where(now.doubt.notna(), now.cases).sum()
-    if abs(believed - count) > _NOTABLE_DOUBT * max(count, believed):
+    if may_be_late:
+        return f"{said}. {newest_in_words(now, whole, t)}"
+    if is_notable:
         said += t("; this is doubted, and taken to be about {cases}", cases=t.number(believed))
     return said + "."
 

@@ -49,6 +49,12 @@ def _staleness(run: Run, visit: Visit) -> str:
     return _language(run, visit.t.code).say(stale(cutoff, age, run.period)) if is_news else ""
 
 
+def _is_delay_unknown(latest: Published, visit: Visit) -> bool:
+    run = latest.run
+    is_learned = "delays.parquet" in run.manifest["files"] and run.table("delays").is_learned.any()
+    return not is_learned and visit.request.settings().reporting.lateness is None
+
+
 @router.get("/")
 def home(visit: Visiting, added: bool = False) -> Response:
     latest, request = visit.latest(), visit.request
@@ -63,6 +69,7 @@ def home(visit: Visiting, added: bool = False) -> Response:
         has_cases=bool(request.cases or request.sample or any(request.folder.raw("cases").glob("[!.]*"))),
         is_waiting=bool(visit.inbox.batches()),
         added=added,
+        asks_lateness=latest and _is_delay_unknown(latest, visit),
     )
 
 

@@ -68,6 +68,7 @@ def show_settings(visit: Visiting, done: str = "") -> Response:
         ],
         chats={digest(url): service_name(url) for url in _addresses(visit)},
         weather=visit.request.settings().open_meteo,
+        lateness=visit.request.settings().reporting.lateness,
         done=done,
         has_password=bool(visit.http.app.state.access.password),
     )
@@ -79,6 +80,15 @@ def save_office(visit: Visiting, form: Form) -> Response:
         name: " ".join(str(form.get(name, "")).split()) or None for name in ("office", "area", "language")
     }
     save(visit.request, {"report": typed})
+    return go_to("/settings?done=saved")
+
+
+@router.post("/settings/lateness")
+def save_lateness(visit: Visiting, form: Form) -> Response:
+    """Not knowing is an answer too, and leaves the delay to be judged from the counts."""
+    weeks = str(form.get("weeks", ""))
+    answer = {"complete_after_weeks": int(weeks) if weeks.isdecimal() else None, "distrust_weeks": None}
+    save(visit.request, {"reporting": answer})
     return go_to("/settings?done=saved")
 
 

@@ -20,6 +20,7 @@ def backtest(
             text("--out {out}: this is a file or a published run. Give a folder of its own.", out=out)
         )
     with progress() as steps, prefect_server() as wait_for_server:
+        from denguecast.evaluation.as_known import Kind
         from denguecast.evaluation.backtest import check_start
         from denguecast.forecast.forecasters import check_period, checked_horizon, with_reference
         from denguecast.outputs.page.backtest import summaries
@@ -43,13 +44,8 @@ def backtest(
     }
     for title, headings, rows in summaries(tables, written.period, settings):
         show_table(headings, rows, title)
-    say(
-        "\n"
-        + text(
-            "Relative WIS is 1 for the flat line; lower is better. Counts are final, not as known at the "
-            "time."
-        )
-    )
+    say("\n" + text("Relative WIS is 1 for the flat line; lower is better."))
+    say(Kind(**written.manifest["origins"]).sentence.of(written.period))
     status = say_caveats(written.manifest)
     say("\n" + text("Plots and scores: {out}", out=out / "backtest.html"), "bold")
     return status

@@ -72,7 +72,8 @@ def case_records(table: Table, settings: CaseSettings, findings: Findings, today
     reader = ColumnReader(table, settings, findings)
     _follow_the_source(reader)
     places = {} if table.week_columns else _places_in_headings(table, settings)
-    if table.week_columns or places or table.year_columns or not is_line_list(table, settings):
+    is_list = settings.layout == "line_list" or "cases" not in table.columns
+    if table.week_columns or places or table.year_columns or not is_list:
         take_report_column(reader)
         reader.may_take_back = stated_kind(table, settings) != "whole"
     if table.week_columns:
@@ -84,7 +85,7 @@ def case_records(table: Table, settings: CaseSettings, findings: Findings, today
         raise InputError(text("{where}: no column is a location. Check `cases.layout`.", where=table.where()))
     elif table.year_columns:
         records = _year_columns(reader)
-    elif settings.layout == "line_list" or "cases" not in table.columns:
+    elif is_list:
         records = line_list_records(reader, settings, today)
     else:
         records = _long(reader, settings)

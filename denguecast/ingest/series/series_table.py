@@ -34,13 +34,17 @@ def place_of(name: str, calendar: Calendar, counts: pd.Series, **about: Any) -> 
 
 
 def recounted(dataset: Dataset, counts: pd.Series, settings: Settings) -> Dataset:
+    return with_places(dataset, recounted_places(dataset.places, counts) or dataset.places, settings)
+
+
+def recounted_places(places: Sequence[Place], counts: pd.Series) -> list[Place]:
     """With the counts of another day, by location and period. Each series ends at its newest."""
-    places, by_name = [], dict(list(counts.groupby("location")))
-    for place in (place for place in dataset.places if place.name in by_name):
+    found, by_name = [], dict(list(counts.groupby("location")))
+    for place in (place for place in places if place.name in by_name):
         cases = by_name[place.name].droplevel("location").reindex(place.period_starts).to_numpy()
         if len(known := np.flatnonzero(np.isfinite(cases))):
-            places.append(replace(place, cases=cases).head(known[-1] + 1).tail(int(np.ptp(known)) + 1))
-    return with_places(dataset, places or dataset.places, settings)
+            found.append(replace(place, cases=cases).head(known[-1] + 1).tail(int(np.ptp(known)) + 1))
+    return found
 
 
 def with_places(

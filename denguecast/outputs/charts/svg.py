@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from denguecast.results import Tables
 from denguecast.text.language import Language
+from denguecast.view.completeness import CHANGING
 
 _SHOWN_WEEKS, _LEAST_SHOWN, _SMALL_SHOWN = 40, 30, 12
 
@@ -37,6 +38,10 @@ class _Axes:
             f"M{x:.0f} {y:.0f}h0" if is_start else f"L{x:.0f} {y:.0f}" for is_start, x, y in points if y == y
         )
 
+    def bars(self, low: pd.Series, high: pd.Series) -> str:
+        ends = zip(self.x(low.index), self.y(low), self.y(high), strict=True)
+        return "".join(f"M{x:.0f} {start:.0f}V{end:.0f}" for x, start, end in ends if start > end)
+
     def band(self, low: pd.Series, high: pd.Series) -> str:
         return self.line(pd.concat([high, low[::-1]]).dropna()) + "z" * bool(high.notna().any())
 
@@ -59,6 +64,9 @@ def small_line(tables: Tables, quantiles: pd.DataFrame, t: Language) -> Markup:
     """Recent counts, the threshold, and the median for as long as the ranking's total."""
     ahead = t.period.totals[0]
     channel = _by_end(tables["channel"].tail(_SMALL_SHOWN + len(quantiles)), t)[: _SMALL_SHOWN + ahead]
+    # A line this small has no room to say that its last counts are not complete.
+    believed = _by_end(tables["believed"].tail(_SMALL_SHOWN), t)
+    channel.update(believed.cases_believed[believed.doubt.isin(CHANGING)].rename("cases"))
     median = pd.concat([channel.cases[:-ahead].tail(1), quantiles[0.5][:ahead]])
     highest = np.nanmax([channel.cases.max(), channel.threshold.max(), median.max(), 1])
     axes = _Axes(channel.index[0], median.index[-1], highest, (2, 3, 178, 41))
@@ -70,12 +78,21 @@ def small_line(tables: Tables, quantiles: pd.DataFrame, t: Language) -> Markup:
 
 def fan_chart(tables: Tables, quantiles: pd.DataFrame, t: Language) -> Markup:
     shown = max(t.period.span(_SHOWN_WEEKS), _LEAST_SHOWN)
-    channel, doubted = (
+    channel, believed = (
         _by_end(tables["channel"].tail(shown + len(quantiles)), t),
-        _by_end(tables["believed"].tail(shown).dropna(subset="doubt"), t),
+        _by_end(tables["believed"].tail(shown), t),
     )
+    is_shown = believed.doubt.notna()
+    is_shown.iloc[-1] |= bool(tables["status"].may_be_late.iloc[0])
+    doubted = believed[is_shown]
     highest = np.nanmax(
-        [channel.cases.max(), channel.threshold.max(), quantiles[0.95].max(), doubted.cases_believed.max(), 4]
+        [
+            channel.cases.max(),
+            channel.threshold.max(),
+            quantiles[0.95].max(),
+            doubted.cases_believed_high.max(),
+            4,
+        ]
     )
     axes = _axes(channel.index[0], quantiles.index[-1], highest)
     rings = [
@@ -90,10 +107,21 @@ def fan_chart(tables: Tables, quantiles: pd.DataFrame, t: Language) -> Markup:
         narrow=axes.band(quantiles[0.25], quantiles[0.75]),
         threshold=axes.line(channel.threshold),
         reported=axes.line(channel.cases),
+        expected=axes.bars(doubted.cases_believed_low, doubted.cases_believed_high)
+        + axes.line(_expected(believed)),
         median=axes.line(quantiles[0.5]),
     )
     keys = {"reported": t("Reported"), "threshold": t("Alert threshold"), "median": t("Forecast")}
+    if _expected(believed).notna().any():
+        keys["expected"] = t("With reports still expected")
     return _framed(axes, [paths, *rings], keys, t("The forecast"), t("Cases a week"), t)
+
+
+def _expected(believed: pd.DataFrame) -> pd.Series:
+    """The believed counts, from the last period before those that are still changing."""
+    is_open = believed.cases_believed_low < believed.cases_believed_high
+    is_changing = (is_open & believed.doubt.notna()).shift(-1, fill_value=False).cummax()
+    return believed.cases_believed.where(is_changing)
 
 
 def series_chart(values: pd.Series, unit: str, t: Language) -> Markup:
@@ -107,15 +135,11 @@ def record_chart(reported: pd.Series, issued: pd.DataFrame, t: Language) -> Mark
     days = reported.index.union(issued.index)
     axes = _axes(days[0], days[-1], np.nanmax([reported.max(), issued.high.max()]))
     xs = axes.x(issued.index)
-    bars = "".join(
-        f"M{x:.0f} {low:.0f}V{high:.0f}"
-        for x, low, high in zip(xs, axes.y(issued.low), axes.y(issued.high), strict=True)
-    )
     rings = [
         Markup('<circle cx="{:.0f}" cy="{:.0f}" r="3"/>').format(x, y)
         for x, y in zip(xs, axes.y(issued["median"]), strict=True)
     ]
-    paths = _paths(grid=_grid(axes), median=bars, reported=axes.line(reported))
+    paths = _paths(grid=_grid(axes), median=axes.bars(issued.low, issued.high), reported=axes.line(reported))
     keys = {"reported": t("Reported"), "median": t("Forecast, with its 90% range")}
     return _framed(axes, [paths, *rings], keys, t("Past forecasts"), t("Cases a week"), t)
 
@@ -157,8 +181,8 @@ def _framed(
         word.format(min(x, 450), 244, "middle", t.month(month))
         for month, x in zip(months, axes.x(months), strict=True)
     ]
-    for (name, label), x in zip(keys.items(), (54, 176, 356), strict=False):
-        words += [_paths(**{name: f"M{x} 10h20"}), word.format(x + 25, 14, "", label)]
+    for (name, label), (x, y) in zip(keys.items(), ((54, 10), (176, 10), (356, 10), (176, 29)), strict=False):
+        words += [_paths(**{name: f"M{x} {y}h20"}), word.format(x + 25, y + 4, "", label)]
     return Markup('<svg class="chart" viewBox="0 0 480 250" role="img" aria-label="{}">{}</svg>').format(
         title, Markup().join([*marks, *words, word.format(2, 34, "", unit)])
     )

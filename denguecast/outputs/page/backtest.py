@@ -5,6 +5,7 @@ import math
 import pandas as pd
 
 from denguecast.alerts.levels import LEVELS
+from denguecast.evaluation.as_known import Kind
 from denguecast.evaluation.scores import pooled
 from denguecast.outputs.charts.figure_style import (
     BLUE,
@@ -97,7 +98,9 @@ def _parts(tables: Tables, name: str) -> pd.DataFrame:
     return tables[name][~tables[name].location.isin(totals)]
 
 
-def backtest_files(tables: Tables, notes: list[str], period: Period, settings: Settings) -> dict[str, bytes]:
+def backtest_files(
+    tables: Tables, kind: Kind, notes: list[str], period: Period, settings: Settings
+) -> dict[str, bytes]:
     """The page, and each of its plots as a file."""
     t = settings.language(period)
     pictures = {"skill": _skill(pooled(_parts(tables, "scores")), t)}
@@ -124,6 +127,7 @@ def backtest_files(tables: Tables, notes: list[str], period: Period, settings: S
         summaries=summaries(tables, period, settings),
         pictures=pictures.values(),
         notes=notes,
+        kind=t.say(kind.sentence),
     )
     return {"backtest.html": page} | {f"plots/{key}.png": plot.png for key, plot in pictures.items()}
 
