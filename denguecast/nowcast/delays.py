@@ -54,8 +54,11 @@ class Reporting:
     # A month's reports are often entered together, and some of them too late.
     newest_month_short: float = 0.1
     # Slow delays are log-logistic: their medians and steepness, and the newest period's mean age in periods.
-    median_weeks: tuple[float, float] = (0.7, 3)
-    steepness: tuple[float, ...] = (1.3, 1.6, 1.9, 2.3, 3.2)
+    median_weeks: tuple[float, float] = (0.7, 2.5)
+    steepness: tuple[float, ...] = (1.6, 2.3, 3.2)
+    # So large a share of the cases may straggle in instead, after so many weeks on average.
+    stragglers: tuple[float, ...] = (0, 0.2)
+    straggling_weeks: float = 6
     newest_ages: tuple[float, ...] = (0.3, 0.5, 0.8)
     # From one version to the next, a log share strays by this times its own size to the power.
     roughness: float = 0.25
@@ -89,9 +92,10 @@ class Reporting:
                 (1, self._curves(said)), (self.newest_short, self._curves(short)), (self.stalled, stalled)
             )
         slow = [
-            self._slow(period, ages, median, *shape)
+            self._slow(period, ages, median, steepness, age, stragglers)
+            for stragglers in self.stragglers
             for median in np.geomspace(*self.median_weeks, 7)
-            for shape in shapes
+            for steepness, age in shapes
         ]
         down = 1 + np.outer((0.3, 0.7), np.exp(-np.arange(ages) * period.weeks / 6))
         return Delays.mixed(
@@ -106,8 +110,11 @@ class Reporting:
         shares, spreads = self.chain_ladder(triangle, period)
         paces, chances = np.array(self.paces).T
         usual = Delays(shares ** paces[:, None], spreads * paces[:, None], chances)
+        # Revisions that go either way, and are no larger on average than their spread, are no delay.
+        clarity = np.max(np.abs(np.log(shares[:3])) / (spreads[:3] + 1e-9)) ** 2
         return Delays.mixed(
-            (1, usual),
+            (1 / (1 + clarity**2), self._curves(np.ones((1, len(shares))))),
+            (clarity**2 / (1 + clarity**2), usual),
             (self.stalled, self._stalled(shares, period)),
             (self.assumed_versions / len(triangle), assumed),
         )
@@ -159,9 +166,18 @@ class Reporting:
         curves = np.array([np.append(np.full(n, trickle), shares)[: len(shares)] for n in steps])
         return Delays(curves, 2 * self._spread(curves), np.exp2(-steps))
 
-    @staticmethod
-    def _slow(period: Period, ages: int, median_weeks: float, steepness: float, newest_age: float) -> Floats:
-        shares = expit(steepness * np.log((np.arange(ages) + newest_age) * period.weeks / median_weeks))
+    def _slow(
+        self,
+        period: Period,
+        ages: int,
+        median_weeks: float,
+        steepness: float,
+        newest_age: float,
+        stragglers: float = 0,
+    ) -> Floats:
+        weeks = (np.arange(ages) + newest_age) * period.weeks
+        shares = (1 - stragglers) * expit(steepness * np.log(weeks / median_weeks))
+        shares -= stragglers * np.expm1(-weeks / self.straggling_weeks)
         return np.maximum(shares / shares[-1], _LEAST_SHARE)
 
 

@@ -11,6 +11,8 @@ from denguecast.time.periods import Period
 _DELAY_CASES, _LEVEL_CASES = 15, 8
 # How far one place's log share strays from its group's in one period, as a part of that share.
 _OWN_ROUGHNESS = 0.3
+# However far ahead of the others a place seems, it lacks this part of what they do.
+_LEAST_LACKING = 0.3
 _USUAL_HALF_LIFE_WEEKS, _LEAST_COVERAGE = 4, 0.25
 
 
@@ -45,7 +47,8 @@ def parts_of_the_rest(
         # Uneven reporting makes a partial count worth fewer cases than it holds.
         worth = 1 / (1 + (_OWN_ROUGHNESS * np.log(share)) ** 2 * share * expected)
         level = (_LEVEL_CASES + worth * reported) / (_LEVEL_CASES + worth * share * expected)
-        lacking = (1 - share) * level * expected + is_short[row] * np.maximum(share * expected - reported, 0)
+        lacking = np.maximum(level * expected - reported, _LEAST_LACKING * (1 - share) * level * expected)
+        lacking += is_short[row] * np.maximum(share * expected - reported, 0)
         parts[row] = (lacking + 1e-9) / (lacking + 1e-9).sum()
         rest = totals[row] - np.where(np.isnan(counts[step]), share * expected, reported).sum()
         counts[step] += parts[row] * max(np.nan_to_num(rest), 0)

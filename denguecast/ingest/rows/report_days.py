@@ -5,14 +5,13 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from denguecast.ingest.cells.dates import DateError, week_label
+from denguecast.ingest.cells.dates import DateError, as_dates, week_label
 from denguecast.ingest.cells.months import month_label
 from denguecast.ingest.cells.numbers import is_blank
 from denguecast.ingest.columns.version_column import says_version
 from denguecast.ingest.files.sheets import Cell
 from denguecast.ingest.names import words
 from denguecast.ingest.rows.column_reader import ColumnReader
-from denguecast.ingest.rows.date_outcomes import as_dates
 from denguecast.ingest.rows.steps import A_MONTH
 from denguecast.ingest.rows.times import TimeReader
 from denguecast.text.sentences import counted, text
