@@ -8,12 +8,12 @@ from denguecast.numerics.backward_looking import fading_sum, ratio
 from denguecast.time.periods import Period
 
 # A place's delay counts as much as its group's at so many cases, and its level as its usual one at so many.
-_DELAY_CASES, _LEVEL_CASES = 15, 8
+_DELAY_CASES, _LEVEL_CASES = 15, 5
 # How far one place's log share strays from its group's in one period, as a part of that share.
-_OWN_ROUGHNESS = 0.3
+_OWN_ROUGHNESS = 0.7
 # However far ahead of the others a place seems, it lacks this part of what they do.
 _LEAST_LACKING = 0.3
-_USUAL_HALF_LIFE_WEEKS, _LEAST_COVERAGE = 4, 0.25
+_USUAL_HALF_LIFE_WEEKS, _LEAST_COVERAGE = 2, 0.25
 
 
 def summed(counts: Floats, period: Period) -> Floats:
