@@ -135,6 +135,39 @@ def test_months_have_versions():
     assert list(dataset.weekly.cases) == [14, 6, 9]
 
 
+def test_days_of_report_after_a_month_are_its_versions():
+    rows = [(2023, m, f"2023-{m + late:02}-10", 5 + late) for m in range(1, 8) for late in (1, 2, 3)]
+    dataset = read_inputs(table(rows, "tahun,bulan,tanggal lapor,kasus"))
+    assert list(known(dataset, date(2023, 3, 10)).values()) == [7, 6]
+
+
+def test_days_of_report_inside_their_month_are_the_dates_of_the_counts():
+    rows = [(2023, day(7 * n).month, day(7 * n), n % 3) for n in range(12)]
+    dataset = read_inputs(table(rows, "tahun,bulan,tanggal lapor,kasus"))
+    assert (list(dataset.weekly.cases), dataset.record.is_dated) == ([0, 1, 2] * 4, False)
+
+
+def test_weather_beside_the_versions_is_that_of_the_newest():
+    rows = [
+        (day(7 * w), day(7 * w + 8 + k), 5, rain) for w in range(4) for k, rain in enumerate((20, 30, None))
+    ]
+    dataset = read_inputs(table(rows[::-1], "week_start,reported_by,cases,rainfall_mm"))
+    assert list(dataset.weekly.rainfall_mm) == [30] * 4
+
+
+def test_a_location_without_any_count_is_named():
+    assert "has no counts" in read_inputs(table([*ROWS, ("Cakung", FIRST, DAYS[0], None)])).skipped["Cakung"]
+
+
+def test_an_unknown_heading_over_versions_is_asked_about():
+    frame = table(ROWS, "location,week_start,stand,cases")
+    with pytest.raises(InputError) as refused:
+        read_inputs(frame)
+    assert_replays(
+        read_inputs(frame, settings=with_settings(**refused.value.questions[0].choices[0].settings))
+    )
+
+
 def test_a_version_that_changes_one_sex_keeps_the_other():
     rows = [(day(0), day(8), "L", 3), (day(0), day(8), "P", 4), (day(0), day(15), "L", 5)]
     dataset = read_inputs(table(rows, "week_start,reported_by,sex,cases"))

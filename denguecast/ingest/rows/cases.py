@@ -128,7 +128,8 @@ def _long(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
     heading = " + ".join(tidy_name(table.header[column]) for column in columns)
     reader.findings.note("read", text("Cases are read from the column {heading}.", heading=heading))
     records = about_rows(reader)
-    days, covered = TimeReader(reader, columns).read([name_key(name) for name in records.location])
+    keys = {name: name_key(name) for name in records.location.unique()}
+    days, covered = TimeReader(reader, columns).read(records.location.map(keys).tolist())
     records = records.assign(date=days, days=covered, value=read_counts(reader, columns).sum(axis=1))
     if is_by_part:  # A month that has had fewer than four weeks is not over.
         return records[records.groupby(["location", "parent", "date"]).row.transform("size") >= 4]

@@ -19,7 +19,9 @@ from denguecast.ingest.findings import Findings
 from denguecast.ingest.names import is_total, tidy_name
 from denguecast.ingest.rows.cases import case_records, has_cases
 from denguecast.ingest.rows.climate import Columns, climate_records, has_climate, with_same
+from denguecast.ingest.rows.column_reader import ColumnReader
 from denguecast.ingest.rows.steps import BY_YEAR, with_one_period
+from denguecast.ingest.rows.versions import keep_newest_weather
 from denguecast.ingest.tables.guessing import guess_table
 from denguecast.ingest.tables.locating import find_tables
 from denguecast.ingest.tables.table import TIME_ROLES, NoRowsError, Table
@@ -157,6 +159,8 @@ class FileReader:
         return True
 
     def _read_climate(self, table: Table) -> None:
+        if "reported_by" in table.columns:
+            keep_newest_weather(ColumnReader(table, self.form, self.findings))
         try:
             self.climate.append(climate_records(table, self.form, self.for_climate, self.findings))
         except InputError:

@@ -8,9 +8,10 @@ from denguecast.ingest.cells.headings import heading_of
 from denguecast.ingest.cells.numbers import is_blank
 from denguecast.ingest.columns.candidates import EACH_ROW_A_PATIENT
 from denguecast.ingest.columns.labels import is_all
-from denguecast.ingest.columns.values import distinct
+from denguecast.ingest.columns.values import distinct, share
 from denguecast.ingest.names import name_key, tidy_name
 from denguecast.ingest.rows.column_reader import ColumnReader
+from denguecast.ingest.tables.table import Table
 from denguecast.text.questions import Choice
 from denguecast.text.sentences import some, text
 
@@ -99,6 +100,13 @@ def _is_sum_of_the_rest(wide: pd.DataFrame, label: str) -> bool:
     return bool(is_enough and (rest.sum(axis=1) == wide[label])[wide[label] > 0].mean() >= 0.9)
 
 
+def _as_versions(table: Table, column: int) -> list[Choice]:
+    if "reported_by" in table.columns or table.has_figures(column) or not share(table, column, "date") > 0.8:
+        return []
+    label = text("{heading} has the days by which the counts were known", heading=table.shown(column))
+    return [Choice(label, {"columns": {"reported_by": table.name_of(column)}})]
+
+
 def _ask_about_other_splits(reader: ColumnReader, records: pd.DataFrame, keys: list[str]) -> None:
     """Rows split by hospital are not repeats, even where their counts happen to agree."""
     table = reader.table
@@ -124,6 +132,7 @@ def _ask_about_other_splits(reader: ColumnReader, records: pd.DataFrame, keys: l
         ]
         if table.headings[column].says("hospital", "facility", "type", "group", "status"):
             choices.reverse()
+        choices = _as_versions(table, column) + choices
         if "personal" in table.columns:
             choices.insert(len(choices) if is_personal else 0, EACH_ROW_A_PATIENT)
         elif isinstance(name, str) and not table.has_figures(column):

@@ -7,7 +7,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from denguecast.dataset import CLIMATE_VARIABLES
 from denguecast.ingest.cells.dates import date_readings
+from denguecast.ingest.cells.months import month_number
+from denguecast.ingest.cells.numbers import is_blank
 from denguecast.ingest.columns.version_column import is_report, report_column, roles_beside
 from denguecast.ingest.findings import Findings
 from denguecast.ingest.names import is_total, tidy_name
@@ -15,9 +18,11 @@ from denguecast.ingest.rows.additions import PART, are_additions, summed, with_k
 from denguecast.ingest.rows.column_reader import ColumnReader
 from denguecast.ingest.rows.cumulative import as_counts
 from denguecast.ingest.rows.parts import added_up
-from denguecast.ingest.rows.report_days import SERIES, with_report_days
+from denguecast.ingest.rows.report_days import SERIES, typed_days, with_report_days
 from denguecast.ingest.tables.table import TIME_PARTS
 from denguecast.settings import CaseSettings
+
+_KEY_ROLES = (*TIME_PARTS, "location", "parent")
 
 
 def take_report_column(reader: ColumnReader) -> None:
@@ -26,7 +31,7 @@ def take_report_column(reader: ColumnReader) -> None:
     if "reported_by" in {*table.columns, *reader.settings.columns}:
         return
     column, roles = report_column(table, is_list=False), table.columns
-    if column is None and {"year", "week", "date"} <= set(roles) and is_report(table, roles["date"]):
+    if column is None and _is_date_beside_the_period(reader):
         column = roles["date"]
     if column is None:
         return
@@ -36,13 +41,43 @@ def take_report_column(reader: ColumnReader) -> None:
         for other in table.free_columns
         if table.headings[other].says("code", "hospital", "facility", "type", "group")
     ]
-    keys = [reader.names(role) for role in roles if role in (*TIME_PARTS, "location", "parent", "personal")]
+    keys = [reader.names(role) for role in roles if role in (*_KEY_ROLES, "personal")]
     keys += [[tidy_name(row[other]) for row in table.rows] for other in (*table.labels, *splits)]
     days = [row[column] for row in table.rows]
     reports = {(tuple(key), day) for day, *key in zip(days, *keys, strict=True) if date_readings(day)}
     counts = Counter(key for key, _ in reports)
     if any(n > 1 and not any(map(is_total, key)) for key, n in counts.items()):
         table.columns = roles | {"reported_by": column}
+
+
+def _is_date_beside_the_period(reader: ColumnReader) -> bool:
+    """Beside a year and a month, days of report that lie in that month are the table's own dates."""
+    table = reader.table
+    if not ({"year", "date"} <= set(table.columns) and is_report(table, table.columns["date"])):
+        return False
+    if "week" in table.columns or "month" not in table.columns:
+        return "week" in table.columns
+    is_inside = [
+        month_number(month) in {day.month for day in date_readings(cell).values()}
+        for month, cell in zip(reader.names("month"), table.cells("date"), strict=True)
+    ]
+    return 2 * sum(is_inside) < len(is_inside)
+
+
+def keep_newest_weather(reader: ColumnReader) -> None:
+    """Weather beside the counts has no versions, so each period's newest row that has any gives it."""
+    table = reader.table
+    keys = [column for role, column in table.columns.items() if role in (*_KEY_ROLES, "station")]
+    weather = [column for role, column in table.columns.items() if role in CLIMATE_VARIABLES]
+    table.fill_down(keys, [True] * len(table.rows))
+    rows = ((index, table.rows[index]) for index in np.argsort(typed_days(reader), kind="stable"))
+    newest = {
+        tuple(row[c] for c in keys): index
+        for index, row in rows
+        if not all(is_blank(row[c]) for c in weather)
+    }
+    if newest:
+        table.keep(np.isin(np.arange(len(table.rows)), list(newest.values())).tolist())
 
 
 def version_records(

@@ -48,13 +48,17 @@ def with_given_days(records: pd.DataFrame, day: date, findings: Findings) -> tup
     if not is_dated.any():
         return records, set()
     plain, given = records[~is_dated], records[is_dated]
+    # A location with no count at all keeps a row, so that it gets named.
+    empty = given[~given.location.isin(given.location[given.value.notna()].unique())].drop_duplicates(
+        "location"
+    )
     given = given[given.reported_by <= pd.Timestamp(day)]
     versions = given.reported_by.drop_duplicates()
     given = given.dropna(subset="value").sort_values("reported_by", kind="stable")
     given = given.assign(period=given.groupby(KEYS).ngroup())
     given = _from_periods_end(_without_conflicts(given, findings), versions, findings)
     given = given[given.value != given.groupby("period").value.shift()].drop(columns="period")
-    rows = pd.concat([_beside(plain, records[is_dated]), given.assign(basis=GIVEN)], ignore_index=True)
+    rows = pd.concat([_beside(plain, records[is_dated]), empty, given.assign(basis=GIVEN)], ignore_index=True)
     return rows, set(versions.dt.date)
 
 
