@@ -78,7 +78,7 @@ def check(request: RunRequest, out: Path | None) -> int:
 def _show_versions(days: frozenset[date]) -> None:
     if days:
         sentence = counted(
-            "The counts have {n} version, of {last}.",
+            "The counts have {n} version, from {first} to {last}.",
             "The counts have {n} versions, from {first} to {last}.",
             n=len(days),
             first=min(days),
