@@ -39,6 +39,8 @@ class Rules:
     # After doubted or missing periods, a count holds their cases if it lies this far, on the log scale, from
     # an ordinary period toward one with all that they lacked.
     rebound_share: float = 0.4
+    # Whether a high count may hold the cases of a period that is merely missing.
+    fills_missing: bool = True
     # Between two ordinary periods, a low one stays doubted only if it lies this many standard deviations
     # under them. Otherwise it was noise.
     lost_score: float = 4
@@ -58,13 +60,14 @@ class Rules:
 
 
 RULES = Rules()
-# From one month to the next, true counts often halve.
+# From one month to the next, true counts often halve or double.
 RULES_BY_PERIOD = {
     "week": RULES,
     "month": Rules(
         low_score=3,
         least_score=2.5,
         highest_low_share=0.4,
+        fills_missing=False,
         leap=10,
         record_steps=5 * 12,
         longest_wait_steps=2,
@@ -202,7 +205,7 @@ class _Judge:
         if doubts == {""}:
             # Nothing was wrong with a missing period, so this count must also be too high in itself.
             is_high = expect.surprise(count, ahead) > self.rules.low_score * expect.spread()
-            if usual < self.rules.least_cases or not is_high:
+            if usual < self.rules.least_cases or not (is_high and self.rules.fills_missing):
                 return False
         return count + 1 > (usual + 1) * ((usual + lacked + 1) / (usual + 1)) ** self.rules.rebound_share
 

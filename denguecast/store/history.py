@@ -79,14 +79,15 @@ def recall(folder: Workdir, table: pd.DataFrame, files: Record, day: date) -> Hi
     reached = {run.issued_on: run.manifest["data_cutoff"] for run, _ in earlier} | {day: cutoff}
     for run, then in earlier:
         runs.append(run)
-        # Running again within the week, say in another language, must not hide that week's revisions.
-        if not (then.equals(now) and run.issued_on > day - timedelta(days=7)):
-            previous = then
         if run.issued_on <= day and not run.manifest.get("has_hindsight"):
             # Of several runs in a day, those on older counts are dated as exports are: by how far they reach.
             own = run.manifest["data_cutoff"]
             known = date.fromisoformat(own) if own < reached[run.issued_on] else run.issued_on
             record = record.restated(then, known, run.manifest["run_id"])
+    for run, then in sorted(earlier, key=lambda pair: pair[0].issued_on):
+        # Running again within the week, say in another language, must not hide that week's revisions.
+        if run.issued_on <= day and not (then.equals(now) and run.issued_on > day - timedelta(days=7)):
+            previous = then
     if record is not files and not files.has_hindsight(day):
         # A file may have been corrected where it lies, so today the files have the last word.
         record = record.restated(now, day, "files")

@@ -45,8 +45,8 @@ def how_threshold(alerts: AlertSettings, t: Language) -> str:
     if alerts.channel != "bounded":
         return season
     bounds = t(
-        "It is kept between percentiles {low:g} and {high:g} of all weeks in up to {years} years, so that an "
-        "epidemic does not lift it and a few cases in the low season do not pass it.",
+        "So that a few cases in the low season do not pass it, it lies above {low:g}% of all weeks of up to "
+        "{years} years. So that one epidemic does not lift it, it lies above no more than {high:g}%.",
         low=alerts.bounds[0],
         high=alerts.bounds[1],
         years=alerts.bound_years,

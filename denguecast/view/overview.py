@@ -306,7 +306,8 @@ def _steps(rows: list[Standing], settings: Settings, t: Language) -> list[Step]:
     steps = []
     for level in [*reversed(LEVELS[: highest + 1]), *{"silent"} & {row.level for row in rows}]:
         names = [row.name for row in rows if row.level == level]
-        heading = level_name(level, t) + (f" ({len(names)})" if len(rows) > 1 else "")
+        count = sum(row.level == level and row.rank is not None for row in rows)
+        heading = level_name(level, t) + (f" ({count})" if len(rows) > 1 and (count or not names) else "")
         where = _first(names, _NAMED_IN_ACTIONS, t) if len(rows) > 1 and level != "normal" else ""
         steps.append(Step(level, heading, actions(level, settings.report.actions, t), where))
     return steps
@@ -320,8 +321,13 @@ def _most_urgent(urgent: list[Standing], steps: list[Step], t: Language) -> str:
         [step for step in steps if step.level in {row.level for row in urgent}],
     )
     for step in shown:
-        names = ", ".join(
-            f"{row.rank}. " * bool(row.rank) + row.name for row in urgent if row.level == step.level
+        own = [row for row in urgent if row.level == step.level]
+        names = ", ".join(f"{row.rank}. {row.name}" for row in own if row.rank)
+        totals = ", ".join(row.name for row in own if not row.rank)
+        names = (
+            t("{names}, and overall {totals}", names=names, totals=totals)
+            if names and totals
+            else names or totals
         )
         parts += [f"{names} ({level_name(step.level, t)}).", *step.actions[: 2 if len(shown) == 1 else 1]]
     return " ".join(parts)

@@ -68,11 +68,16 @@ class Standing:
 
     def line(self, t: Language) -> str:
         """For a message or a terminal."""
+        cases = t.number(self.cases)
+        if self.is_doubted:
+            cases = t(
+                "{reported} (about {believed} believed)", reported=cases, believed=t.number(self.believed)
+            )
         return f"{self.rank}. " * bool(self.rank) + t(
             "{name}: {level}. Cases: {cases}; next {n} weeks: {ahead}",
             name=self.name,
             level=f"{self.level_name} {self.change}".strip(),
-            cases=t.number(self.cases),
+            cases=cases,
             n=t.period.totals[0],
             ahead=ranged(self.near_total, t),
         )

@@ -107,3 +107,9 @@ def test_a_months_leap_is_measured_against_five_years_not_twenty(years_ago, doub
     counts = np.r_[40 + np.arange(119) % 5, 3000.0]
     counts[-12 * years_ago - 3 : -12 * years_ago + 4] = [150, 500, 1500, 2900, 1500, 500, 150]
     assert judge(counts, np.zeros(120, bool), RULES_BY_PERIOD["month"]).doubts[-1] == doubt
+
+
+def test_an_outbreak_after_an_empty_month_is_not_shared_out_over_both():
+    counts = np.r_[np.tile([70.0, 77, 74], 10), 93, NAN, 182]
+    belief = judge(counts, np.zeros(len(counts), bool), RULES_BY_PERIOD["month"])
+    assert belief.cases[-1] == 182 and belief.doubts[-1] == ""
