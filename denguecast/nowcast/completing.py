@@ -15,10 +15,12 @@ from denguecast.nowcast.uncertainty import drawn, forecast_factors
 from denguecast.numerics.backward_looking import laid_on, ratio
 from denguecast.numerics.random_streams import generator
 from denguecast.quality.believing import with_added, with_range
+from denguecast.quality.holidays import is_year_end
 from denguecast.record.statements import Record
 from denguecast.settings import Settings
 from denguecast.text.notes import Note, in_period
 from denguecast.text.sentences import text
+from denguecast.time.periods import WEEK
 
 # So many of the newest periods are weighed against the network's course, after at least so many others.
 _WEIGHED_WEEKS, _LEAST_WEIGHED, _LEAST_BEFORE = 10, 3, 4
@@ -58,7 +60,10 @@ def _completed(group: Sequence[Place], versions: Sequence[pd.DataFrame], setting
         return list(group)
 
     delays = REPORTING.assumed(period, ages, reporting.lateness)
-    delays = (REPORTING.learned(triangle, period, delays) if is_learned else delays).lengthened(oldest)
+    if is_learned:
+        is_holiday = period == WEEK and is_year_end(group[0].calendar.start(np.array([last - 1, last]))).any()
+        delays = REPORTING.learned(triangle, period, delays, is_year_end=bool(is_holiday))
+    delays = delays.lengthened(oldest)
     reported, rng = total[-oldest:], generator(settings.forecast.seed, f"late/{group[0].name}", last)
     draws, curves = drawn(
         reported, estimated(total, steps, delays, period), delays, is_learned=is_learned, rng=rng

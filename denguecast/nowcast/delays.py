@@ -49,7 +49,7 @@ class Reporting:
     final: float = 0.7
     newest_short: float = 0.02
     slow: float = 0.23
-    stalled: float = 0.03
+    stalled: float = 0.05
     revised_down: float = 0.05
     # A month's reports are often entered together, and some of them too late.
     newest_month_short: float = 0.1
@@ -71,6 +71,8 @@ class Reporting:
     assumed_versions: float = 2
     # A learned curve is also taken to these powers, with these chances: slow spells outdo quick ones.
     paces: tuple[tuple[float, float], ...] = ((0.85, 0.25), (1, 0.48), (1.18, 0.22), (1.45, 0.05))
+    # At the year's end, all those powers are so many times larger.
+    year_end_pace: float = 1.4
 
     def assumed(self, period: Period, ages: int, complete_after_weeks: int | None = None) -> Delays:
         """An office that says when nine cases in ten are in has only the curves near to that."""
@@ -106,18 +108,19 @@ class Reporting:
             (self.revised_down, self._curves(down)),
         )
 
-    def learned(self, triangle: Triangle, period: Period, assumed: Delays) -> Delays:
+    def learned(self, triangle: Triangle, period: Period, assumed: Delays, *, is_year_end: bool) -> Delays:
         shares, spreads = self.chain_ladder(triangle, period)
         paces, chances = np.array(self.paces).T
+        paces *= self.year_end_pace if is_year_end and shares[0] < 1 else 1
         usual = Delays(shares ** paces[:, None], spreads * paces[:, None], chances)
-        # Revisions that go either way, and are no larger on average than their spread, are no delay.
-        clarity = np.max(np.abs(np.log(shares[:3])) / (spreads[:3] + 1e-9)) ** 2
-        return Delays.mixed(
-            (1 / (1 + clarity**2), self._curves(np.ones((1, len(shares))))),
-            (clarity**2 / (1 + clarity**2), usual),
+        late = Delays.mixed(
+            (1, usual),
             (self.stalled, self._stalled(shares, period)),
             (self.assumed_versions / len(triangle), assumed),
         )
+        # Revisions that go either way, and are no larger on average than their spread, are no delay.
+        odds = np.max(np.abs(np.log(shares[:3])) / (spreads[:3] + 1e-9)) ** 4
+        return Delays.mixed((1, self._curves(np.ones((1, len(shares))))), (odds, late))
 
     def chain_ladder(self, triangle: Triangle, period: Period) -> tuple[Floats, Floats]:
         """The usual share at each age, and its spread, from old ages to young.

@@ -13,7 +13,7 @@ from denguecast.numerics.log_counts import OFFSET, from_log, to_log
 from denguecast.time.periods import Period
 
 # How alike the errors of neighbouring ages' shares are, and Student's degrees of freedom for the whole tail.
-_NEIGHBOURS, _TAILS = 0.7, 6
+_NEIGHBOURS, _TAILS = 0.6, 6
 # The first guess falls by a quarter a week at most, so that a late tail cannot pass for the truth at once.
 _LEAST_KEPT = 0.75
 _NO_COUNT, _LEAST_CASES = 1e4, 0.3
