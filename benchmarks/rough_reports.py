@@ -5,6 +5,7 @@ The argument is the data folder. Each spoiled series is forecast as a live run w
 
 import argparse
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from panel import panel, sites
 import denguecast
 from denguecast.dataset import Place
 from denguecast.forecast.doubted_origins import fit_alone
+from denguecast.pipeline import believed_live
 from denguecast.quality.believing import believed
 
 SETTINGS, LEAST_CASES = denguecast.Settings(), 20
@@ -27,7 +29,7 @@ SPOILINGS = {
 
 def live(place: Place) -> tuple[bool, float]:
     """Whether the newest week is named as doubted, and the median of the next four weeks' total."""
-    (place,), origin = believed([place], SETTINGS)[0], len(place.cases) - 1
+    (place,), origin = believed_live([place], SETTINGS, None, date.max)[0], len(place.cases) - 1
     fitted = fit_alone(place, denguecast.get_forecaster("sir_uv"), np.array([origin]), 4, SETTINGS)
     return place.believed.doubts[-1] != "", float(np.median(fitted.predict(origin, 500).cases.sum(axis=1)))
 

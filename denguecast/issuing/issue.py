@@ -17,6 +17,7 @@ from denguecast.forecast.paths import Paths
 from denguecast.forecast.pooling import SHARING, fit_members, fit_pool
 from denguecast.forecast.protocol import Forecaster, described
 from denguecast.issuing.tables import forecast_tables
+from denguecast.nowcast.delays import REPORTING
 from denguecast.pretraining.weights import read_weights
 from denguecast.quality.judging import RULES_BY_PERIOD
 from denguecast.quality.reasons import doubt_notes
@@ -53,6 +54,7 @@ def provenance(forecasters: list[Forecaster], period: Period) -> dict[str, Any]:
     return {
         "forecasters": described(forecasters),
         "quality": asdict(RULES_BY_PERIOD[period.name]),
+        "reporting": asdict(REPORTING),
         "sharing": asdict(SHARING),
         "weights": {key: about[key] for key in ("format_version", "trained_on", "seed", "sha256")},
     }
