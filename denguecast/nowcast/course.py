@@ -14,7 +14,7 @@ from denguecast.time.periods import Period
 
 _HISTORY_WEEKS, _NUDGE = 320, 0.15
 # The network's range allows for a spoiled report too, which is the delay's part here.
-_SPREAD_KEPT = 0.72
+_SPREAD_KEPT = 0.75
 _MEDIAN = len(LEVELS) // 2
 
 

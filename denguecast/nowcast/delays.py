@@ -44,12 +44,12 @@ class Delays:
 class Reporting:
     """What is assumed of an office's reporting, and how its own versions replace that."""
 
-    # With no versions and no answer from the office, the chances that counts are final, that the newest
+    # With no versions and no answer from the office, the odds that counts are final, that the newest
     # alone is short, that they come slowly, that reporting has stalled, and that they will be revised down.
     final: float = 0.7
     newest_short: float = 0.02
     slow: float = 0.23
-    stalled: float = 0.05
+    stalled: float = 0.08
     revised_down: float = 0.05
     # A month's reports are often entered together, and some of them too late.
     newest_month_short: float = 0.1
@@ -68,11 +68,11 @@ class Reporting:
     # A version whose error is past so many standard deviations counts for less.
     robust_score: float = 2
     # What is assumed is worth so many versions.
-    assumed_versions: float = 2
+    assumed_versions: float = 1
     # A learned curve is also taken to these powers, with these chances: slow spells outdo quick ones.
-    paces: tuple[tuple[float, float], ...] = ((0.85, 0.25), (1, 0.48), (1.18, 0.22), (1.45, 0.05))
+    paces: tuple[tuple[float, float], ...] = ((0.85, 0.2), (1, 0.55), (1.18, 0.2), (1.45, 0.05))
     # At the year's end, all those powers are so many times larger.
-    year_end_pace: float = 1.4
+    year_end_pace: float = 1.7
 
     def assumed(self, period: Period, ages: int, complete_after_weeks: int | None = None) -> Delays:
         """An office that says when nine cases in ten are in has only the curves near to that."""
