@@ -85,7 +85,7 @@ class Arrivals:
 
     last_step: int
     # By draw and recent period: the final count less the believed one.
-    changes: NDArray[np.floating]
+    changes: Floats
     # By draw, for today and each horizon: by what factor that would move the forecast.
     factors: NDArray[np.floating]
     # By age: the share of a count that has been reported.

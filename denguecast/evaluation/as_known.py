@@ -64,21 +64,15 @@ class AsKnown:
         first, today, count = next(iter(tracks)), {place.name: place for place in self.today}, 0
         found: dict[str, dict[str, Track]] = {name: {} for name in tracks}
         for location, flat in tracks["flat"].items():
-            live = {step - flat.place.first_step for step in known.get((first, location), ())} & set(
-                flat.origins
-            )
-            origins = sorted(live) if self.is_all else flat.origins
-            count += len(live)
+            start = flat.place.first_step
+            live = [origin for origin in flat.origins if start + origin in known.get((first, location), ())]
+            origins, count = live if self.is_all else flat.origins, count + len(live)
             for name in tracks if origins else ():
                 final = tracks[name].get(location, flat)
-                issues = final.issues(settings.alerts)
-                issues |= {
-                    step - flat.place.first_step: each
-                    for step, each in known.get((name, location), {}).items()
-                }
-                found[name][location] = final.holding(
-                    {origin: issues[origin] for origin in origins}, today.get(location)
-                )
+                issues = {start + origin: each for origin, each in final.issues(settings.alerts).items()}
+                issues |= known.get((name, location), {})
+                chosen = {origin: issues[start + origin] for origin in origins}
+                found[name][location] = final.holding(chosen, today.get(location))
         return found, count
 
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from denguecast.dataset import Belief, Flags, Floats, Place
+from denguecast.nowcast.totals import with_arrivals_of
 from denguecast.numerics.backward_looking import laid_on, ratio
-from denguecast.quality.believing import judged, with_range
+from denguecast.quality.believing import judged
 from denguecast.time.periods import Period
 
 # A location at most this far behind is forecast from the same week as the rest of its group.
@@ -171,31 +172,7 @@ def total_of(name: str, places: Sequence[Place], pool: Place | None) -> tuple[Pl
     place = replace(
         place, belief=replace(belief, settled=belief.at_first), steps_behind=behind, first_origin=first_origin
     )
-    return _with_parts_arrivals(place, parts), sizes
-
-
-def _with_parts_arrivals(total: Place, parts: _Parts) -> Place:
-    """Each draw of the total is the sum of that draw of its parts."""
-    known = [
-        (p.arrivals, np.nansum(p.believed.cases[-len(p.arrivals.shares) :]) + 1e-9)
-        for p in parts.places
-        if p.arrivals
-    ]
-    if not known:
-        return total
-    first = total.last_step - max(each.changes.shape[1] for each, _ in known) + 1
-    changes = np.sum(
-        [laid_on(each.changes.T, each.last_step, first, total.last_step, 0).T for each, _ in known], axis=0
-    )
-    shares = np.average([each.shares for each, _ in known], axis=0, weights=[size for _, size in known])
-    largest = max(known, key=lambda pair: pair[1])[0]
-    doubts, theirs = total.believed.doubts, parts.table([p.believed.doubts for p in parts.places], "")
-    for doubt in ("arriving", "revisable"):
-        is_so = (theirs == doubt).any(axis=1) & (
-            (total.believed.cases > total.cases) == (doubt == "arriving")
-        )
-        doubts[(doubts == "parts") & np.isfinite(total.cases) & is_so] = doubt
-    return with_range(total, replace(largest, last_step=total.last_step, changes=changes, shares=shares))
+    return with_arrivals_of(place, places), sizes
 
 
 def _add_pools_doubts(belief: Belief, pool: Place, parts: _Parts) -> None:

@@ -1,6 +1,7 @@
 """The stage between judging and forecasting: a group's newest counts, completed for what is still to come."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -9,10 +10,10 @@ import pandas as pd
 from denguecast.dataset import Arrivals, Floats, Place
 from denguecast.nowcast.delays import REPORTING
 from denguecast.nowcast.estimate import estimated
-from denguecast.nowcast.sharing import own_paces, parts_of_the_rest, summed
+from denguecast.nowcast.sharing import own_paces, split_of, summed
 from denguecast.nowcast.triangle import earlier_versions, triangle_of
 from denguecast.nowcast.uncertainty import drawn, forecast_factors
-from denguecast.numerics.backward_looking import laid_on, ratio
+from denguecast.numerics.backward_looking import laid_on
 from denguecast.numerics.random_streams import generator
 from denguecast.quality.believing import with_added, with_range
 from denguecast.quality.holidays import is_year_end
@@ -31,7 +32,7 @@ def completed(
 ) -> tuple[list[Place], list[Note]]:
     """The places of each group share their delays, which are learned from the record up to the day."""
     versions = earlier_versions(record, day) if record and settings.reporting.learn_delays else []
-    places = [place for group in groups for place in _completed(group, versions, settings)]
+    places = [place for group in groups for place in _completed(_Group(group), versions, settings)]
     learned = [place.arrivals for place in places if place.arrivals and place.arrivals.versions]
     if not learned:
         return places, []
@@ -44,61 +45,62 @@ def completed(
     return places, in_period([Note("filled", sentence)], places[0].period)
 
 
-def _completed(group: Sequence[Place], versions: Sequence[pd.DataFrame], settings: Settings) -> list[Place]:
-    period, reporting = group[0].period, settings.reporting
-    first, last = min(place.first_step for place in group), max(place.last_step for place in group)
-    steps = max(period.span(_WEIGHED_WEEKS), _LEAST_WEIGHED)
-    ages, oldest = (
-        period.span(reporting.max_delay_weeks) + 1,
-        max(period.span(reporting.max_delay_weeks), steps) + 1,
-    )
-    triangle = triangle_of(group, versions, ages)
-    is_learned = len(triangle) >= reporting.min_snapshots
-    counts = np.column_stack([laid_on(_heard(place), place.last_step, first, last) for place in group])
-    total = summed(counts, period)
+@dataclass(frozen=True)
+class _Group:
+    places: Sequence[Place]
+
+    @property
+    def last(self) -> int:
+        return max(place.last_step for place in self.places)
+
+    def table(self, values: Callable[[Place], np.ndarray], blank: object = np.nan) -> np.ndarray:
+        """By period and place."""
+        first = min(place.first_step for place in self.places)
+        return np.column_stack(
+            [laid_on(values(p), p.last_step, first, self.last, blank) for p in self.places]
+        )
+
+
+def _completed(group: _Group, versions: Sequence[pd.DataFrame], settings: Settings) -> list[Place]:
+    period, reporting = group.places[0].period, settings.reporting
+    steps, ages = max(period.span(_WEIGHED_WEEKS), _LEAST_WEIGHED), period.span(reporting.max_delay_weeks) + 1
+    triangle, counts = triangle_of(group.places, versions, ages), group.table(_heard)
+    total, is_learned = summed(counts, period), len(triangle) >= reporting.min_snapshots
     if np.isfinite(total[:-steps]).sum() < _LEAST_BEFORE or (reporting.lateness == 0 and not is_learned):
-        return list(group)
+        return list(group.places)
 
     delays = REPORTING.assumed(period, ages, reporting.lateness)
     if is_learned:
-        is_holiday = period == WEEK and is_year_end(group[0].calendar.start(np.array([last - 1, last]))).any()
-        delays = REPORTING.learned(triangle, period, delays, is_year_end=bool(is_holiday))
-    delays = delays.lengthened(oldest)
-    reported, rng = total[-oldest:], generator(settings.forecast.seed, f"late/{group[0].name}", last)
-    draws, curves = drawn(
-        reported, estimated(total, steps, delays, period), delays, is_learned=is_learned, rng=rng
-    )
+        newest = group.places[0].calendar.start(group.last - np.arange(2))
+        is_holiday = period == WEEK and bool(is_year_end(newest).any())
+        delays = REPORTING.learned(triangle, period, delays, is_year_end=is_holiday)
+    delays = delays.lengthened(max(ages, steps + 1))
+
+    reported = total[-delays.shares.shape[1] :]
+    rng = generator(settings.forecast.seed, f"late/{group.places[0].name}", group.last)
+    estimate = estimated(total, steps, delays, period)
+    draws, curves = drawn(reported, estimate, delays, is_learned=is_learned, rng=rng)
     believed = np.median(draws, axis=0) if is_learned else np.maximum(np.median(draws, axis=0), reported)
 
-    paces = np.ones((oldest, len(group)))
-    paces[:ages] = own_paces(triangle) if is_learned else 1
-    shares = np.median(curves, axis=0)[:, None] * paces
-    is_short = np.column_stack([laid_on(_is_short(p), p.last_step, first, last, False) for p in group])
-    recent = slice(-len(reported), None)
-    parts = parts_of_the_rest(counts, believed, shares[::-1][recent], is_short[recent], period)
-
-    def of_place(totals: Floats, column: int) -> Floats:
-        """Cases to come are shared out. A revision down takes the same share from every place."""
-        own = counts[recent, column]
-        return np.where(
-            totals < reported,
-            own * ratio(totals, reported + 0 * totals),
-            own + parts[:, column] * np.nan_to_num(totals - reported),
-        )
-
-    own = [of_place(believed, column) for column in range(len(group))]
-    places = [_with_recent(place, each, last, is_learned) for place, each in zip(group, own, strict=True)]
-    settled = np.column_stack([laid_on(place.settled, place.last_step, first, last) for place in places])
-    factors = forecast_factors(summed(settled, period), draws[:, -steps:], period)
-    found = []
+    shares = np.repeat(np.median(curves, axis=0)[:, None], len(group.places), axis=1)
+    shares[:ages] *= own_paces(triangle) if is_learned else 1
+    split = split_of(counts, reported, believed, shares, group.table(_is_short, False), period)
+    added = [split.added(believed, column) for column in range(len(group.places))]
+    places = [
+        with_added(p, laid_on(own, group.last, p.first_step, p.last_step, 0), keeps_doubts=not is_learned)
+        for p, own in zip(group.places, added, strict=True)
+    ]
+    settled = summed(_Group(places).table(lambda place: place.settled), period)
+    factors = forecast_factors(settled, draws[:, -steps:], period)
     for column, place in enumerate(places):
-        rest = np.nan_to_num(of_place(draws, column) - counts[recent, column])
-        if len(group) > 1:
-            rest = np.where(rest > 0, rng.poisson(np.maximum(rest, 0)), rest)
-        changes = (rest - np.nan_to_num(own[column] - counts[recent, column])).astype(np.float32)
-        arrivals = Arrivals(last, changes, factors, shares[:ages, column], len(triangle) * is_learned)
-        found.append(with_range(place, arrivals))
-    return found
+        possible = split.added(draws, column)
+        if len(places) > 1:  # Which place a case comes from is a matter of chance too.
+            possible = np.where(possible > 0, rng.poisson(np.maximum(possible, 0)), possible)
+        changes, used = possible - added[column], len(triangle) * is_learned
+        places[column] = with_range(
+            place, Arrivals(group.last, changes, factors, shares[:ages, column], used)
+        )
+    return places
 
 
 def _heard(place: Place) -> Floats:
@@ -111,8 +113,3 @@ def _heard(place: Place) -> Floats:
 
 def _is_short(place: Place) -> np.ndarray:
     return np.isnan(place.settled) & np.isfinite(_heard(place))
-
-
-def _with_recent(place: Place, believed: Floats, last: int, is_learned: bool) -> Place:
-    added = laid_on(believed, last, place.first_step, place.last_step) - _heard(place)
-    return with_added(place, np.nan_to_num(added), keeps_doubts=not is_learned)

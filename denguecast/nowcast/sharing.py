@@ -1,5 +1,7 @@
 """A group's counts as one series, and what is still to come shared out among its places."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from denguecast.dataset import Flags, Floats
@@ -31,15 +33,31 @@ def own_paces(triangle: Triangle) -> Floats:
     return (then.sum(axis=0) + _DELAY_CASES) / (expected.sum(axis=0) + _DELAY_CASES)
 
 
-def parts_of_the_rest(
-    counts: Floats, totals: Floats, shares: Floats, is_short: Flags, period: Period
-) -> Floats:
-    """By recent period and place: its part of the cases that the group has yet to report.
+@dataclass(frozen=True)
+class Split:
+    """By recent period: each place's count, the group's, and each place's part of what is yet to come."""
 
-    `counts` is the whole history; `totals` is what the group's recent periods are believed to come to, and
-    `shares` what each place has reported of its own. A place that `is_short` may lack more than the others.
+    counts: Floats
+    reported: Floats
+    parts: Floats
+
+    def added(self, totals: Floats, place: int) -> Floats:
+        """To its counts, if the group's come to `totals`. A revision down takes a like share from all."""
+        own, rest = self.counts[:, place], totals - self.reported
+        return np.nan_to_num(
+            rest * np.where(rest < 0, ratio(own, self.reported), self.parts[:, place] + 0 * own)
+        )
+
+
+def split_of(
+    history: Floats, so_far: Floats, totals: Floats, by_age: Floats, is_short: Flags, period: Period
+) -> Split:
+    """The group's recent periods stand at `so_far`, and are believed to come to `totals`.
+
+    `by_age` is the share that each place has reported. One that `is_short` may lack more than the others.
     """
-    counts, parts = counts.copy(), np.zeros(shares.shape)
+    counts, shares = history.copy(), by_age[len(totals) - 1 :: -1]
+    parts = np.zeros(shares.shape)
     for row, step in enumerate(range(len(counts) - len(totals), len(counts))):
         reported, share = np.nan_to_num(counts[step]), np.minimum(shares[row], 0.99)
         usual = _usual(counts[:step], period)
@@ -48,11 +66,11 @@ def parts_of_the_rest(
         worth = 1 / (1 + (_OWN_ROUGHNESS * np.log(share)) ** 2 * share * expected)
         level = (_LEVEL_CASES + worth * reported) / (_LEVEL_CASES + worth * share * expected)
         lacking = np.maximum(level * expected - reported, _LEAST_LACKING * (1 - share) * level * expected)
-        lacking += is_short[row] * np.maximum(share * expected - reported, 0)
+        lacking += is_short[step] * np.maximum(share * expected - reported, 0)
         parts[row] = (lacking + 1e-9) / (lacking + 1e-9).sum()
         rest = totals[row] - np.where(np.isnan(counts[step]), share * expected, reported).sum()
         counts[step] += parts[row] * max(np.nan_to_num(rest), 0)
-    return parts
+    return Split(history[-len(totals) :], so_far, parts)
 
 
 def _usual(counts: Floats, period: Period) -> Floats:

@@ -75,7 +75,7 @@ def believed_quantile(place: Place, level: float) -> Floats:
     """Of what each count will come to. A count that will not change has itself."""
     if not (arrivals := place.arrivals):
         return place.believed.cases
-    changes = np.quantile(arrivals.changes, level, axis=0).astype(float)
+    changes = np.quantile(arrivals.changes, level, axis=0)
     changes = np.maximum(changes, 0) if level > 0.5 else np.minimum(changes, 0)
     changes = laid_on(changes, arrivals.last_step, place.first_step, place.last_step, 0)
     return np.maximum(place.believed.cases + changes, 0)

@@ -35,19 +35,15 @@ def believed_table(place: Place) -> pd.DataFrame:
     # A doubted count that still waits may yet be true.
     is_open = np.arange(len(doubts)) >= len(doubts) - place.believed.waiting[-1]
     as_it_came = np.where(is_open, place.cases, np.nan)
-    low, high = (
-        np.fmin(believed_quantile(place, 0.05), as_it_came),
-        np.fmax(believed_quantile(place, 0.95), as_it_came),
-    )
+    low = np.fmin(believed_quantile(place, 0.05), as_it_came)
+    high = np.fmax(believed_quantile(place, 0.95), as_it_came)
     return pd.DataFrame(
         {
             "location": place.name,
             "period_start": place.period_starts,
             "cases_reported": place.cases,
             "cases_believed": place.believed.cases,
-            "cases_believed_low": np.where(
-                np.abs(low - place.cases) < 1e-3, np.fmin(place.cases, place.believed.cases), low
-            ),
+            "cases_believed_low": low,
             "cases_believed_high": high,
             "doubt": pd.array([doubt or None for doubt in doubts], "str"),
             "reason": pd.array([words.get(doubt) for doubt in doubts], "str"),
