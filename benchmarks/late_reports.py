@@ -132,7 +132,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.what == "cost":
         with tempfile.TemporaryDirectory() as scratch:
-            return cost(arguments.data, Path(scratch))
+            cost(arguments.data, Path(scratch))
+        return
     counts = pd.read_parquet(arguments.data / "versions/counts.parquet")
     origins = pd.read_csv(arguments.data / "versions/origins.csv", parse_dates=["day"])
     print((alerts(counts) if arguments.what == "alerts" else forecasts(counts, origins)).to_string())

@@ -6,9 +6,15 @@ import pandas as pd
 SLOW = [0.2, 0.6, 0.85, 0.95, 1]
 
 
-def with_versions(final, shares=SLOW, seed=0, last=30, step=pd.DateOffset(weeks=1)):
+def with_versions(
+    final,
+    shares=SLOW,
+    seed=0,
+    last=30,
+):
     """A row for each period and age. The first version is `last` periods before the newest."""
     rng, column = np.random.default_rng(seed), "week_start" if "week_start" in final else "month_start"
+    step = pd.DateOffset(**{column.removesuffix("_start") + "s": 1})
     shares, starts = np.array(shares), final[column]
     if shares.max() > 1:
         counts = rng.poisson(np.outer(final.cases, shares - 1)) + final.cases.to_numpy()[:, None]

@@ -56,7 +56,11 @@ def test_the_limits_are_in_months():
 def test_nothing_after_the_origin_touches_a_monthly_forecast(name):
     frame = pd.concat([monthly_frame(50, seed=n, location=place) for n, place in enumerate("AB")])
     frame.loc[(frame.index == 38) & (frame.location == "A"), "cases"] = 0
-    settings = Settings(forecast={"paths": 100, "forecaster": name}, groups={"Both": ["A", "B"]})
+    settings = Settings(
+        forecast={"paths": 100, "forecaster": name},
+        groups={"Both": ["A", "B"]},
+        reporting={"complete_after_weeks": 0},
+    )
     replayed = run_backtest(frame, date(2015, 2, 1), settings, horizon=15).tables
     for day in map(pd.Timestamp, ("2015-03-31", "2015-04-30")):
         live = make_forecast(read_inputs(frame, as_of=day.date()), settings, horizon=15).tables

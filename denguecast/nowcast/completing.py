@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 
-from denguecast.dataset import Arrivals, Floats, Place
-from denguecast.nowcast.delays import REPORTING
+from denguecast.dataset import Arrivals, Doubt, Floats, Place
+from denguecast.nowcast.delays import LONGEST_STALL_WEEKS, REPORTING
 from denguecast.nowcast.estimate import estimated
 from denguecast.nowcast.sharing import own_paces, split_of, summed
 from denguecast.nowcast.triangle import earlier_versions, triangle_of
@@ -25,6 +26,10 @@ from denguecast.time.periods import WEEK
 
 # So many of the newest periods are weighed against the network's course, after at least so many others.
 _WEIGHED_WEEKS, _LEAST_WEIGHED, _LEAST_BEFORE = 10, 3, 4
+# The other places must hold this share of the group, and have reported this share of their likely counts.
+_ENOUGH_OTHERS, _AS_USUAL = 0.2, 0.75
+# Where this share of a count usually comes at once, a report of next to nothing was not sent.
+_USUALLY_SENT = 0.5
 
 
 def completed(
@@ -60,11 +65,20 @@ class _Group:
             [laid_on(values(p), p.last_step, first, self.last, blank) for p in self.places]
         )
 
+    def heard(self) -> Floats:
+        """The counts as settled. Those that wait count as they came, unless other places' are in as usual."""
+        settled, waiting = self.table(lambda place: place.settled), self.table(_waiting_count)
+        likely = np.nan_to_num(self.table(lambda place: place.believed.likely))
+        others = (likely * np.isfinite(settled)).sum(axis=1)
+        is_own_fault = others > _ENOUGH_OTHERS * (likely * np.isfinite(np.fmax(settled, waiting))).sum(axis=1)
+        is_own_fault &= np.nansum(settled, axis=1) > _AS_USUAL * others
+        return np.where(np.isnan(settled) & ~is_own_fault[:, None], waiting, settled)
+
 
 def _completed(group: _Group, versions: Sequence[pd.DataFrame], settings: Settings) -> list[Place]:
     period, reporting = group.places[0].period, settings.reporting
     steps, ages = max(period.span(_WEIGHED_WEEKS), _LEAST_WEIGHED), period.span(reporting.max_delay_weeks) + 1
-    triangle, counts = triangle_of(group.places, versions, ages), group.table(_heard)
+    triangle, counts = triangle_of(group.places, versions, ages), group.heard()
     total, is_learned = summed(counts, period), len(triangle) >= reporting.min_snapshots
     if np.isfinite(total[:-steps]).sum() < _LEAST_BEFORE or (reporting.lateness == 0 and not is_learned):
         return list(group.places)
@@ -84,10 +98,16 @@ def _completed(group: _Group, versions: Sequence[pd.DataFrame], settings: Settin
 
     shares = np.repeat(np.median(curves, axis=0)[:, None], len(group.places), axis=1)
     shares[:ages] *= own_paces(triangle) if is_learned else 1
-    split = split_of(counts, reported, believed, shares, group.table(_is_short, False), period)
+    split = split_of(counts, reported, believed, shares, period)
     added = [split.added(believed, column) for column in range(len(group.places))]
+    # A reason for doubt is kept, unless the learned delay explains the count.
+    kept = (
+        ["unsent"] * bool(delays.chances @ delays.shares[:, 0] > _USUALLY_SENT)
+        if is_learned
+        else get_args(Doubt)[1:]
+    )
     places = [
-        with_added(p, laid_on(own, group.last, p.first_step, p.last_step, 0), keeps_doubts=not is_learned)
+        with_added(p, laid_on(own, group.last, p.first_step, p.last_step, 0), kept)
         for p, own in zip(group.places, added, strict=True)
     ]
     settled = summed(_Group(places).table(lambda place: place.settled), period)
@@ -103,13 +123,9 @@ def _completed(group: _Group, versions: Sequence[pd.DataFrame], settings: Settin
     return places
 
 
-def _heard(place: Place) -> Floats:
-    """The counts as settled. One that waits may be late and so counts as it came, unless it is no count."""
+def _waiting_count(place: Place) -> Floats:
+    """The counts that are doubted as too low, and not settled yet. A longer silence is no delay."""
     belief = place.believed
-    is_no_count = (belief.doubts == "copied") | (belief.doubts == "leap")
     is_waiting = np.arange(len(place.cases)) >= len(place.cases) - belief.waiting[-1]
-    return np.where(is_waiting & ~is_no_count, belief.judged, belief.settled)
-
-
-def _is_short(place: Place) -> np.ndarray:
-    return np.isnan(place.settled) & np.isfinite(_heard(place))
+    is_waiting &= belief.waiting[-1] <= place.period.span(LONGEST_STALL_WEEKS)
+    return np.where(is_waiting & ~np.isin(belief.doubts, ("copied", "leap")), belief.judged, np.nan)

@@ -15,6 +15,10 @@ from denguecast.time.periods import Period
 _HISTORY_WEEKS, _NUDGE = 320, 0.15
 # The network's range allows for a spoiled report too, which is the delay's part here.
 _SPREAD_KEPT = 0.75
+_LEAST_CASES = 0.1
+# On an odd series the linear form could explode. So each slope, their sum, and the course's height over the
+# highest count so far, on the log scale, are bounded.
+_SLOPES, _MOST_CARRIED, _MOST_ABOVE = (-0.5, 1.3), 1.1, 2
 _MEDIAN = len(LEVELS) // 2
 
 
@@ -24,14 +28,20 @@ def likely_course(series: Floats, steps: int, period: Period) -> tuple[Floats, F
     The network's forecast of each next period is made linear around the series' own guesses x0:
     x = m + A (x - x0) + noise, so x = x0 + inverse(I - A) (m - x0 + noise).
     """
-    guesses = to_log(series[-steps:])
+    # The network reads an exact zero as no report, which would be a step and no slope.
+    guesses = to_log(np.maximum(series[-steps:], _LEAST_CASES))
     nudged = from_log(guesses + _NUDGE * np.eye(steps, k=-1))
     fans = _fans(series, nudged, range(steps, 0, -1), 1, period)[:, :, 0]
     medians = fans[..., _MEDIAN]
     slopes = np.column_stack([medians[:, 1:] - medians[:, :1], np.zeros(steps)]) / _NUDGE
     spreads = _SPREAD_KEPT * (fans[:, 0, -2] - fans[:, 0, 1]) / (2 * ndtri(LEVELS[-2]))
-    carried = np.linalg.inv(np.eye(steps) - np.tril(slopes, -1))
-    return guesses + carried @ (medians[:, 0] - guesses), (carried * spreads**2) @ carried.T
+    slopes = np.clip(np.tril(slopes, -1), *_SLOPES)
+    slopes /= np.maximum(slopes.sum(axis=1, keepdims=True) / _MOST_CARRIED, 1)
+    carried = np.linalg.inv(np.eye(steps) - slopes)
+    mean = guesses + carried @ (medians[:, 0] - guesses)
+    return np.clip(mean, to_log(np.zeros(1)), to_log(np.nanmax(series)) + _MOST_ABOVE), (
+        carried * spreads**2
+    ) @ carried.T
 
 
 def median_forecasts(series: Floats, endings: Floats, period: Period) -> Floats:

@@ -14,6 +14,7 @@ from denguecast.nowcast.triangle import Triangle
 from denguecast.numerics.log_counts import counting_variance, to_log
 from denguecast.time.periods import WEEK, Period
 
+LONGEST_STALL_WEEKS = 4
 _LEAST_SHARE = 0.003
 
 
@@ -24,20 +25,23 @@ class Delays:
     shares: Floats
     spreads: Floats
     chances: Floats
+    # By curve and age: the standard deviation of one true jump in log cases, shared by the ages that have it.
+    jumps: Floats
 
     @classmethod
     def mixed(cls, *parts: tuple[float, "Delays"]) -> "Delays":
         parts = tuple(part for part in parts if part[0] > 0)
         chances = np.concatenate([weight * part.chances / part.chances.sum() for weight, part in parts])
-        shares, spreads = (
-            np.vstack([vars(part)[name] for _, part in parts]) for name in ("shares", "spreads")
+        shares, spreads, jumps = (
+            np.vstack([vars(part)[name] for _, part in parts]) for name in ("shares", "spreads", "jumps")
         )
-        return cls(shares, spreads, chances / chances.sum())
+        return cls(shares, spreads, chances / chances.sum(), jumps)
 
     def lengthened(self, ages: int) -> "Delays":
         """At the added ages, counts are final."""
         more = (0, 0), (0, ages - self.shares.shape[1])
-        return Delays(np.pad(self.shares, more, constant_values=1), np.pad(self.spreads, more), self.chances)
+        shares = np.pad(self.shares, more, constant_values=1)
+        return Delays(shares, np.pad(self.spreads, more), self.chances, np.pad(self.jumps, more))
 
 
 @dataclass(frozen=True)
@@ -45,12 +49,15 @@ class Reporting:
     """What is assumed of an office's reporting, and how its own versions replace that."""
 
     # With no versions and no answer from the office, the odds that counts are final, that the newest
-    # alone is short, that they come slowly, that reporting has stalled, and that they will be revised down.
+    # alone is short, that they come slowly, that reporting has stalled, and that weeks' will be revised down.
     final: float = 0.7
-    newest_short: float = 0.02
+    newest_short: float = 0.04
     slow: float = 0.23
     stalled: float = 0.08
     revised_down: float = 0.05
+    # The odds of a true jump in cases, which the network's course would not allow, and its size.
+    jumped: float = 0.02
+    jump_size: float = 1
     # A month's reports are often entered together, and some of them too late.
     newest_month_short: float = 0.1
     # Slow delays are log-logistic: their medians and steepness, and the newest period's mean age in periods.
@@ -91,7 +98,7 @@ class Reporting:
                 for weeks in np.array([0.7, 1, 1.4]) * complete_after_weeks + age * period.weeks
             ]
             return Delays.mixed(
-                (1, self._curves(said)), (self.newest_short, self._curves(short)), (self.stalled, stalled)
+                (1, self._curves(said)), (self.newest_short, self._curves(short)), (self.stalled / 2, stalled)
             )
         slow = [
             self._slow(period, ages, median, steepness, age, stragglers)
@@ -105,17 +112,21 @@ class Reporting:
             (self.newest_short if period == WEEK else self.newest_month_short, self._curves(short)),
             (self.slow, self._curves(slow)),
             (self.stalled, stalled),
-            (self.revised_down, self._curves(down)),
+            (self.revised_down * (period == WEEK), self._curves(down)),
+            (self.jumped, self._jumped(np.ones(ages), np.zeros(ages), period)),
         )
 
     def learned(self, triangle: Triangle, period: Period, assumed: Delays, *, is_year_end: bool) -> Delays:
         shares, spreads = self.chain_ladder(triangle, period)
         paces, chances = np.array(self.paces).T
         paces *= self.year_end_pace if is_year_end and shares[0] < 1 else 1
-        usual = Delays(shares ** paces[:, None], spreads * paces[:, None], chances)
+        usual = Delays(
+            shares ** paces[:, None], spreads * paces[:, None], chances, np.zeros((len(paces), len(shares)))
+        )
         late = Delays.mixed(
             (1, usual),
             (self.stalled, self._stalled(shares, period)),
+            (self.jumped, self._jumped(shares, spreads, period)),
             (self.assumed_versions / len(triangle), assumed),
         )
         # Revisions that go either way, and are no larger on average than their spread, are no delay.
@@ -161,13 +172,19 @@ class Reporting:
 
     def _curves(self, shares: Floats | list[Floats]) -> Delays:
         shares = np.array(shares)
-        return Delays(shares, self._spread(shares), np.ones(len(shares)))
+        return Delays(shares, self._spread(shares), np.ones(len(shares)), 0 * shares)
+
+    def _jumped(self, shares: Floats, spreads: Floats, period: Period) -> Delays:
+        """Cases truly collapsed or exploded up to four weeks ago. One period alone cannot show that."""
+        ages = np.arange(period.span(4)) + 1
+        jumps = self.jump_size * (np.arange(len(shares)) <= ages[:, None])
+        return Delays(shares + 0 * jumps, spreads + 0 * jumps, np.ones(len(ages)), jumps)
 
     def _stalled(self, shares: Floats, period: Period) -> Delays:
-        """Next to nothing has come in for up to four weeks. Each week more is half as likely."""
-        steps, trickle = np.arange(period.span(4)) + 1, min(0.02, shares[0] / 4)
+        """Next to nothing has come in for some weeks. Each week more is half as likely."""
+        steps, trickle = np.arange(period.span(LONGEST_STALL_WEEKS)) + 1, min(0.02, shares[0] / 4)
         curves = np.array([np.append(np.full(n, trickle), shares)[: len(shares)] for n in steps])
-        return Delays(curves, 2 * self._spread(curves), np.exp2(-steps))
+        return Delays(curves, 2 * self._spread(curves), np.exp2(-steps), 0 * curves)
 
     def _slow(
         self,

@@ -38,7 +38,10 @@ def estimated(counts: Floats, steps: int, delays: Delays, period: Period) -> Est
         if is_first:
             series[-steps:] = _first_guess(np.append(counts[:-ages], older), steps, period)
         found = updated(counts[-steps:], *likely_course(series, steps, period), delays)
-        chances, series[-steps:] = found.chances, from_log(found.chances @ found.means)
+        # A jump is added to the ordinary course, so it must not bend that too.
+        chances = (found.chances + 1e-300) * ~delays.jumps.any(axis=1)
+        chances /= chances.sum()
+        series[-steps:] = from_log(chances @ found.means)
     return found
 
 
@@ -56,6 +59,7 @@ def updated(reported: Floats, mean: Floats, covariance: Floats, delays: Delays) 
     """
     steps = len(reported)
     shares, spreads = delays.shares[:, steps - 1 :: -1], delays.spreads[:, steps - 1 :: -1]
+    covariance = covariance + _outer(delays.jumps[:, steps - 1 :: -1])
     is_missing, reported = np.isnan(reported), np.nan_to_num(reported)
     alike = _NEIGHBOURS ** np.abs(np.subtract.outer(range(steps), range(steps)))
     doubt = shares * np.maximum(1 - shares, 0)

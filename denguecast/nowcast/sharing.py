@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from denguecast.dataset import Flags, Floats
+from denguecast.dataset import Floats
 from denguecast.nowcast.triangle import Triangle
 from denguecast.numerics.backward_looking import fading_sum, ratio
 from denguecast.time.periods import Period
@@ -49,12 +49,10 @@ class Split:
         )
 
 
-def split_of(
-    history: Floats, so_far: Floats, totals: Floats, by_age: Floats, is_short: Flags, period: Period
-) -> Split:
+def split_of(history: Floats, so_far: Floats, totals: Floats, by_age: Floats, period: Period) -> Split:
     """The group's recent periods stand at `so_far`, and are believed to come to `totals`.
 
-    `by_age` is the share that each place has reported. One that `is_short` may lack more than the others.
+    `by_age` is the share that each place has reported.
     """
     counts, shares = history.copy(), by_age[len(totals) - 1 :: -1]
     parts = np.zeros(shares.shape)
@@ -66,7 +64,6 @@ def split_of(
         worth = 1 / (1 + (_OWN_ROUGHNESS * np.log(share)) ** 2 * share * expected)
         level = (_LEVEL_CASES + worth * reported) / (_LEVEL_CASES + worth * share * expected)
         lacking = np.maximum(level * expected - reported, _LEAST_LACKING * (1 - share) * level * expected)
-        lacking += is_short[step] * np.maximum(share * expected - reported, 0)
         parts[row] = (lacking + 1e-9) / (lacking + 1e-9).sum()
         rest = totals[row] - np.where(np.isnan(counts[step]), share * expected, reported).sum()
         counts[step] += parts[row] * max(np.nan_to_num(rest), 0)

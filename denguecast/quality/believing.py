@@ -45,8 +45,8 @@ def judged(place: Place, counts: Floats) -> Place:
     return replace(place, belief=judge(counts, is_holiday, RULES_BY_PERIOD[place.period.name]))
 
 
-def with_added(place: Place, added: Floats, *, keeps_doubts: bool) -> Place:
-    """Judged again, with the cases that are still to come. A count that was doubted may keep its reason."""
+def with_added(place: Place, added: Floats, kept: Sequence[str]) -> Place:
+    """Judged again, with the cases that are still to come. A count keeps a doubt that is among `kept`."""
     before = place.believed
     if not added.any():
         return place
@@ -54,7 +54,7 @@ def with_added(place: Place, added: Floats, *, keeps_doubts: bool) -> Place:
     doubts, is_moved = place.believed.doubts, np.abs(added) > _NOTICEABLE * before.judged + 0.5
     is_free = doubts == ""
     doubts[is_free & is_moved] = np.where(added > 0, "arriving", "revisable")[is_free & is_moved]
-    is_kept = is_free & ((before.doubts == "redefined") | (keeps_doubts & is_moved & (before.doubts != "")))
+    is_kept = is_free & ((before.doubts == "redefined") | (is_moved & np.isin(before.doubts, kept)))
     doubts[is_kept] = before.doubts[is_kept]
     return place
 

@@ -49,7 +49,9 @@ def test_a_location_above_its_threshold_and_rising_is_never_normal():
     """Not even by a forecaster that says that all will be well."""
     for last, level in ((160, "watch"), (100, "normal")):
         frame = weekly_frame(200).assign(cases=[100] * 198 + [130, last])
-        tables = make_forecast(frame, forecaster=Constant()).tables
+        tables = make_forecast(
+            frame, Settings(reporting={"complete_after_weeks": 0}), forecaster=Constant()
+        ).tables
         assert tables["status"].level[0] == tables["alerts"].level[0] == level
 
 

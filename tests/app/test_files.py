@@ -237,15 +237,23 @@ def test_an_answer_for_all_files_waits_with_its_upload_and_goes_with_it(user, tm
     assert load_settings(path) == load_settings(write(tmp_path / "before.toml", before))
 
 
+def test_the_office_says_how_late_its_reports_come(user, tmp_path):
+    write(tmp_path / "denguecast.toml", "reporting.distrust_weeks = 3")
+    for answer, weeks in (("2", 2), ("0", 0), ("", None)):
+        assert f'value="{answer}" checked' in user.submit("/settings/lateness", weeks=answer).text
+        assert load_settings(tmp_path / "denguecast.toml").reporting.lateness == weeks
+    assert user.submit("/settings/lateness", weeks="99").status_code == 400
+
+
 def test_fetching_weather_is_turned_on_with_a_position_and_off_again(user, tmp_path):
     assert user.submit("/settings/weather", enabled="on", latitude="110", longitude="-7").status_code == 400
     assert (
-        " checked"
+        '"enabled" checked'
         in user.submit("/settings/weather", enabled="on", latitude="-6,97", longitude="110.42").text
     )
     weather = load_settings(tmp_path / "denguecast.toml").open_meteo
     assert weather.enabled and weather.position == (-6.97, 110.42)
-    assert " checked" not in user.submit("/settings/weather").text
+    assert '"enabled" checked' not in user.submit("/settings/weather").text
 
 
 def test_answers_for_one_file_and_for_all_are_forgotten_apart(tmp_path):

@@ -70,7 +70,7 @@ def test_a_replay_learns_nothing_from_runs_made_after_its_day(office):
     run, _ = office
     for weeks in (60, 61):
         run(weeks + 20, as_known(weeks))
-    assert "arriving" not in set(run(62, as_known(62)).table("believed").doubt)
+    assert not run(62, as_known(62)).table("delays").is_learned.any()
 
 
 def test_klb_signs_go_by_the_reported_count_even_if_it_is_doubted():

@@ -78,7 +78,9 @@ def test_a_backtest_repeats_the_live_forecast_and_alert_whatever_came_later():
     frame, day = weekly_frame(170), date(2020, 11, 28)
     later = frame.week_start > pd.Timestamp(day)
     changed = frame.assign(cases=frame.cases.mask(later, 7000), rainfall_mm=frame.rainfall_mm.mask(later, 0))
-    live = make_forecast(read_inputs(frame, as_of=day)).tables
+    live = make_forecast(
+        read_inputs(frame, as_of=day), Settings(reporting={"complete_after_weeks": 0})
+    ).tables
     replayed = run_backtest(changed, day - timedelta(days=20)).tables
     for ours, theirs in (("forecast", "backtest"), ("alerts", "alerts")):
         rows = replayed[theirs][replayed[theirs].reference_date == pd.Timestamp(day)]

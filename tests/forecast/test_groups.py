@@ -72,7 +72,8 @@ def test_no_locations_future_touches_a_pooled_forecast():
     (cases, climate), day = districts(3, 130), date(2020, 5, 2)
     cases.loc[[100, 119, 250], "cases"] = np.nan
     changed = cases.assign(cases=cases.cases.mask(cases.week_start > pd.Timestamp(day), 999))
-    live = make_forecast(read_inputs(cases, climate, as_of=day), Settings(forecast=QUICK)).tables["forecast"]
+    final = Settings(forecast=QUICK, reporting={"complete_after_weeks": 0})
+    live = make_forecast(read_inputs(cases, climate, as_of=day), final).tables["forecast"]
     replayed = run_backtest(
         read_inputs(changed, climate), date(2020, 4, 20), Settings(forecast=QUICK)
     ).tables["backtest"]
@@ -189,7 +190,7 @@ def test_a_small_members_own_outbreak_reaches_its_forecast():
 def test_a_week_that_is_short_everywhere_is_doubted_though_no_member_could_tell():
     cases, climate = split(dict.fromkeys("ABCDEFGHIJ", 0.004))
     short = status_of(cases.assign(cases=cases.cases.mask(cases.index == 219, cases.cases // 4)), climate)
-    assert short.doubt.notna().sum() == 1 and short.doubt.Total == "incomplete"
+    assert short.doubt.Total == "arriving" and short.may_be_late.Total
     assert short.total_4_weeks.Total == pytest.approx(status_of(cases, climate).total_4_weeks.Total, rel=0.35)
 
 

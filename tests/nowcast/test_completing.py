@@ -5,8 +5,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from denguecast import Settings, make_forecast, read_inputs, run_backtest
+from denguecast.pipeline import believed_live
+from denguecast.quality.reasons import believed_table
 from tests.late import SLOW, newest_version, with_versions
 from tests.simulated import monthly_frame, weekly_frame
 
@@ -72,9 +76,7 @@ def test_reporting_that_has_stalled_is_no_collapse(informed):
 
 def test_the_newest_month_is_completed():
     final = monthly_frame(48, 2000)[["month_start", "cases"]]
-    newest = forecast(with_versions(final, [0.5, 0.95, 1], last=8, step=pd.DateOffset(months=1)))[
-        "believed"
-    ].iloc[-1]
+    newest = forecast(with_versions(final, [0.5, 0.95, 1], last=8))["believed"].iloc[-1]
     assert newest.doubt == "arriving" and newest.cases_believed == pytest.approx(final.cases[47], rel=0.12)
 
 
@@ -137,3 +139,24 @@ def test_a_backtest_without_versions_knows_that_its_counts_are_final(informed):
     newest = results.tables["backtest"].query("reference_date == reference_date.max()")
     assert newest.value.tolist() == informed["forecast"].value.tolist()
     assert "final counts" in str(results.notes[-1])
+
+
+@settings(max_examples=40)
+@given(
+    st.sampled_from([weekly_frame, monthly_frame]),
+    st.sampled_from([0.05, 2, 300, 50_000]),
+    st.lists(st.tuples(st.sampled_from([np.nan, 0, 0.01, 0.3, 1, 30]), st.integers(1, 7)), max_size=4),
+    st.sampled_from([None, 1, 26]),
+    st.booleans(),
+)
+def test_any_ending_gives_finite_and_bounded_counts(frame, level, spells, answer, has_versions):
+    final = frame(70, level).iloc[:, :2]
+    factors = np.array([1.0] * 70 + [factor for factor, length in spells for _ in range(length)])[-70:]
+    final = final.assign(cases=((final.cases + 1) * factors).round()).dropna()
+    dataset = read_inputs(with_versions(final, last=5) if has_versions else final)
+    chosen = Settings(reporting={"complete_after_weeks": answer})
+    (place,), _ = believed_live(dataset.places, chosen, dataset.record, date.today())
+    table = believed_table(place).dropna(subset="cases_reported")
+    assert table.cases_believed.between(table.cases_believed_low, table.cases_believed_high).all()
+    assert table.cases_believed.max() < 50 * (final.cases.max() + 1) and table.cases_believed_low.min() >= 0
+    assert not place.arrivals or np.isfinite(place.arrivals.factors).all()

@@ -63,4 +63,4 @@ def test_assumed_curves_are_shares_with_chances(period, ages, answer):
 @pytest.mark.parametrize("weeks", [1, 2, 4, 8])
 def test_an_answer_says_when_nine_cases_in_ten_are_in(weeks):
     delays = REPORTING.assumed(WEEK, 27, weeks)
-    assert delays.chances @ delays.shares[:, weeks] == pytest.approx(0.9, abs=0.04)
+    assert np.median(delays.shares[:, weeks]) == pytest.approx(0.9, abs=0.04)

@@ -21,7 +21,7 @@ def test_one_partial_count_gives_what_bayes_rule_does(reported, share):
     )
     mean = np.average(to_log(final), weights=exact)
     spread = np.average((to_log(final) - mean) ** 2, weights=exact) ** 0.5
-    delays = Delays(np.array([[share]]), np.zeros((1, 1)), np.ones(1))
+    delays = Delays(np.array([[share]]), np.zeros((1, 1)), np.ones(1), np.zeros((1, 1)))
     found = updated(np.array([reported], float), to_log(np.array([100.0])), np.array([[0.16]]), delays)
     assert found.means[0, 0] == pytest.approx(mean, abs=0.3 * spread)
     assert found.covariances[0, 0, 0] ** 0.5 == pytest.approx(spread, rel=0.2)

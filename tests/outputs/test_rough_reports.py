@@ -21,7 +21,7 @@ def test_doubted_weeks_and_silent_locations_are_shown(cli, tmp_path):
     run = open_run(tmp_path / "data/processed/latest")
     page = (run.folder / "report.html").read_text()
     assert "The week of 9 Feb 2020 is doubted" in page and "(probably incomplete): 2019-05-12" in page
-    assert "this is doubted, and taken to be about" in page and "Not yet: D1." in page
+    assert "this week is probably 10% complete" in page and "Not yet: D1." in page
     assert "? No recent report (1)" in page and "Ask for the missing reports." in page
     book = openpyxl.load_workbook(io.BytesIO((run.folder / "summary.xlsx").read_bytes()))
     assert {row[0]: row[1] for row in book["Summary"].values}["D1"] == "? No recent report"

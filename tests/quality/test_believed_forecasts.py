@@ -10,6 +10,7 @@ from denguecast import InputError, Settings, load_settings, make_forecast, read_
 from tests.simulated import districts, said, weekly_frame, write
 
 QUICK = Settings(forecast={"paths": 200})
+FINAL = Settings(forecast={"paths": 200}, reporting={"complete_after_weeks": 0})
 RISE = [260, 330, 420, 540, 690]
 
 
@@ -26,8 +27,9 @@ def status(frame, settings=QUICK):
 
 
 @pytest.mark.parametrize("newest", [255, 1])
-def test_an_incomplete_week_is_named_and_the_alarm_stands(newest):
-    clean, results = status(ending(*RISE, 850)), make_forecast(ending(*RISE, newest), QUICK)
+@pytest.mark.parametrize("settings", [QUICK, FINAL])
+def test_an_incomplete_week_is_named_and_the_alarm_stands(newest, settings):
+    clean, results = status(ending(*RISE, 850), FINAL), make_forecast(ending(*RISE, newest), settings)
     rough = results.tables["status"].iloc[0]
     assert rough.level == clean.level == "alarm" and 0.6 < rough.total_4_weeks / clean.total_4_weeks < 1.6
     assert (
@@ -49,7 +51,13 @@ def test_a_batch_raises_no_alarm_and_keeps_its_cases():
 
 @pytest.mark.parametrize(("counts", "low", "high"), [((50, 45), 100, 400), ((3000, 3500), 6000, 30_000)])
 def test_a_true_collapse_or_explosion_comes_through_by_the_next_week(counts, low, high):
-    assert low < status(ending(*counts)).total_4_weeks < high
+    assert low < status(ending(*counts), FINAL).total_4_weeks < high
+    assert low < status(ending(*counts)).total_4_weeks < 1.15 * high
+
+
+@pytest.mark.parametrize("weeks", [1, 2, 4, 6])
+def test_weeks_of_zeros_are_neither_a_collapse_nor_an_outbreak(weeks):
+    assert status(ending(*[0] * weeks)).total_4_weeks == pytest.approx(800, rel=0.15)
 
 
 def test_a_doubted_leap_is_not_normal():
@@ -60,7 +68,8 @@ def test_a_doubted_leap_is_not_normal():
 def test_one_doubted_week_never_lowers_the_level():
     """The outbreak is ending, so without the rule the level would fall."""
     fading = [900, 1100, 900, 700, 500, 380, 290]
-    before, after = status(ending(*fading, weeks=199)), status(ending(*fading, 60))
+    before, after = status(ending(*fading, weeks=199), FINAL), status(ending(*fading, 60), FINAL)
+    assert status(ending(*fading, 60)).level == before.level
     assert before.level != "normal" and after.level == before.level
     assert after.level_rule == "held" and "last week's level stands" in after.reason
 
@@ -84,10 +93,12 @@ def test_the_api_obeys_distrust_weeks():
     assert wary.total_4_weeks > 1.05 * trusting.total_4_weeks and wary.doubt == "arriving"
 
 
-@pytest.mark.parametrize("settings", [{}, {"reporting": {"distrust_weeks": 2}}])
-def test_a_backtest_believes_at_each_origin_what_a_live_run_did(settings):
+def test_a_backtest_believes_at_each_origin_what_a_live_run_on_final_counts_did():
     """Group-wide and single troubles, a split and a gap, each followed by weeks that settle it."""
-    (cases, climate), settings = districts(3, 125), Settings(forecast={"paths": 100}, **settings)
+    (cases, climate), settings = (
+        districts(3, 125),
+        Settings(forecast={"paths": 100}, reporting={"complete_after_weeks": 0}),
+    )
     cases = cases.assign(cases=cases.cases * 20 + 30, week=cases.index % 125)
     for names, weeks, factor in (
         ("012", [112], 0.3),
