@@ -54,14 +54,14 @@ class Reporting:
     newest_short: float = 0.04
     slow: float = 0.23
     stalled: float = 0.08
-    revised_down: float = 0.05
+    revised_down: float = 0.07
     # The odds of a true jump in cases, which the network's course would not allow, and its size.
     jumped: float = 0.02
     jump_size: float = 1
     # A month's reports are often entered together, and some of them too late.
     newest_month_short: float = 0.1
     # Slow delays are log-logistic: their medians and steepness, and the newest period's mean age in periods.
-    median_weeks: tuple[float, float] = (0.7, 2.5)
+    median_weeks: tuple[float, float] = (1, 2.5)
     steepness: tuple[float, ...] = (1.6, 2.3, 3.2)
     # So large a share of the cases may straggle in instead, after so many weeks on average.
     stragglers: tuple[float, ...] = (0, 0.2)
