@@ -73,7 +73,7 @@ def _cases(row: Standing, t: Language) -> str:
 def _key(view: Overview, t: Language) -> str:
     rows = view.listed
     marks = [t("* above its threshold now.")] * any(row.is_above for row in rows) + [
-        t("? a doubted count.")
+        t("? doubted, or not yet complete.")
     ] * any(row.is_doubted for row in rows)
     return " ".join([*marks, t("A forecast's 90% range is in brackets.")])
 
