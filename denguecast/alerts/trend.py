@@ -38,7 +38,14 @@ def trend_so_far(place: Place) -> str | None:
     trend = recent_trend(cases, place.period)
     more = (believed_quantile(place, _HIGH) - place.believed.cases)[: len(cases)]
     more[: -place.period.span(_WEEKS)] = 0
-    return "steady" if trend == "falling" != recent_trend(cases + more, place.period) else trend
+    is_sure = recent_trend(cases + more, place.period) == "falling" and not _is_doubted_as_low(place)
+    return "steady" if trend == "falling" and not is_sure else trend
+
+
+def _is_doubted_as_low(place: Place) -> bool:
+    """Then the counts before the newest may be short too, by a delay that nothing has shown."""
+    belief = place.believed
+    return belief.doubts[-1] not in ("", "arriving") and belief.cases[-1] > _CHANGE * place.cases[-1]
 
 
 def forecast_trend(place: Place, paths: Paths) -> str:
@@ -50,5 +57,5 @@ def forecast_trend(place: Place, paths: Paths) -> str:
     change = (paths.smooth[:, place.period.span(4) - 1] + 1) / (now + 1)
     if (change > _CHANGE).mean() >= 2 / 3:
         return "rising"
-    is_shown = not may_be_late(place) or trend_so_far(place) == "falling"
+    is_shown = not (may_be_late(place) or _is_doubted_as_low(place)) or trend_so_far(place) == "falling"
     return "falling" if is_shown and (change < 1 / _CHANGE).mean() >= 2 / 3 else "steady"

@@ -1,7 +1,7 @@
 """A backtest on the counts as they were known: each origin is forecast as the live run of its day was."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from denguecast.dataset import Place
@@ -18,9 +18,14 @@ Issues = dict[tuple[str, str, int], Issue]
 
 
 def days_to_replay(record: Record | None, start: date, today: date) -> list[date]:
-    """The first day on which each period since `start` was the newest. The last has no outcome yet."""
-    days = record.days_by_newest(today) if record else {}
-    return [days[newest][0] for newest in sorted(days)[:-1] if newest >= start]
+    """The first day on which each period since `start` was a location's newest. The last has no outcome."""
+    if not record or len(record.versions) < 2:
+        return []
+    found: set[date] = set()
+    for _, rows in record.statements.groupby("location"):
+        days = replace(record, statements=rows).days_by_newest(today)
+        found |= {days[newest][0] for newest in sorted(days)[:-1] if newest >= start}
+    return sorted(found)
 
 
 def replay_days(

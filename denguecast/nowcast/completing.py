@@ -37,7 +37,8 @@ def completed(
 ) -> tuple[list[Place], list[Note]]:
     """The places of each group share their delays, which are learned from the record up to the day."""
     versions = earlier_versions(record, day) if record and settings.reporting.learn_delays else []
-    places = [place for group in groups for place in _completed(_Group(group), versions, settings)]
+    alike = [part for group in groups for part in _Group(group).parted()]
+    places = [place for group in alike for place in _completed(group, versions, settings)]
     learned = [place.arrivals for place in places if place.arrivals and place.arrivals.versions]
     if not learned:
         return places, []
@@ -74,6 +75,12 @@ class _Group:
         is_own_fault &= np.nansum(settled, axis=1) > _AS_USUAL * others
         return np.where(np.isnan(settled) & ~is_own_fault[:, None], waiting, settled)
 
+    def parted(self) -> list["_Group"]:
+        """A place whose newest count is short while the others' are not has a delay of its own."""
+        is_apart = np.isnan(self.heard()[-1]) & (self.table(_waiting_count)[-1] > 0)
+        rest = [place for place, apart in zip(self.places, is_apart, strict=True) if not apart]
+        return [_Group(rest), *(_Group([self.places[n]]) for n in np.flatnonzero(is_apart))]
+
 
 def _completed(group: _Group, versions: Sequence[pd.DataFrame], settings: Settings) -> list[Place]:
     period, reporting = group.places[0].period, settings.reporting
@@ -97,7 +104,8 @@ def _completed(group: _Group, versions: Sequence[pd.DataFrame], settings: Settin
     believed = np.median(draws, axis=0) if is_learned else np.maximum(np.median(draws, axis=0), reported)
 
     shares = np.repeat(np.median(curves, axis=0)[:, None], len(group.places), axis=1)
-    shares[:ages] *= own_paces(triangle) if is_learned else 1
+    if is_learned:
+        shares[:ages] = np.minimum(shares[:ages] * own_paces(triangle), np.maximum(shares[:ages] ** 2, 1))
     split = split_of(counts, reported, believed, shares, period)
     added = [split.added(believed, column) for column in range(len(group.places))]
     # A reason for doubt is kept, unless the learned delay explains the count.

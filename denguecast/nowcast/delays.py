@@ -3,7 +3,7 @@
 `benchmarks/late_reports.py` scores the model that these numbers are part of.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -35,7 +35,13 @@ class Delays:
         shares, spreads, jumps = (
             np.vstack([vars(part)[name] for _, part in parts]) for name in ("shares", "spreads", "jumps")
         )
-        return cls(shares, spreads, chances / chances.sum(), jumps)
+        kept = chances > 0
+        return cls(shares[kept], spreads[kept], chances[kept] / chances.sum(), jumps[kept])
+
+    def weighed(self, odds: float, likelihoods: Floats) -> tuple[float, "Delays"]:
+        """Its odds and its curves' chances, in the light of something that each makes more or less likely."""
+        chances = self.chances * likelihoods
+        return odds * chances.sum() / self.chances.sum(), replace(self, chances=chances)
 
     def lengthened(self, ages: int) -> "Delays":
         """At the added ages, counts are final."""
@@ -56,8 +62,11 @@ class Reporting:
     stalled: float = 0.08
     revised_down: float = 0.07
     # The odds of a true jump in cases, which the network's course would not allow, and its size.
-    jumped: float = 0.02
+    jumped: float = 0.05
     jump_size: float = 1
+    # A jump may also be a new rate of growth, of this size a week, that has lasted so many weeks.
+    turn_size: float = 0.3
+    turn_weeks: tuple[int, ...] = (2, 3, 4, 6, 8)
     # A month's reports are often entered together, and some of them too late.
     newest_month_short: float = 0.1
     # Slow delays are log-logistic: their medians and steepness, and the newest period's mean age in periods.
@@ -98,7 +107,10 @@ class Reporting:
                 for weeks in np.array([0.7, 1, 1.4]) * complete_after_weeks + age * period.weeks
             ]
             return Delays.mixed(
-                (1, self._curves(said)), (self.newest_short, self._curves(short)), (self.stalled / 2, stalled)
+                (1, self._curves(said)),
+                (self.newest_short, self._curves(short)),
+                (self.stalled / 2, stalled),
+                (self.jumped, self._jumped(self._curves(said[1::4]), period)),
             )
         slow = [
             self._slow(period, ages, median, steepness, age, stragglers)
@@ -112,8 +124,9 @@ class Reporting:
             (self.newest_short if period == WEEK else self.newest_month_short, self._curves(short)),
             (self.slow, self._curves(slow)),
             (self.stalled, stalled),
-            (self.revised_down * (period == WEEK), self._curves(down)),
-            (self.jumped, self._jumped(np.ones(ages), np.zeros(ages), period)),
+            (self.revised_down * (period == WEEK), replace(self._curves(down), spreads=0.1 * np.log(down))),
+            (self.jumped * self.final, self._jumped(final, period)),
+            (self.jumped * self.slow, self._jumped(self._curves(slow[4::13]), period)),
         )
 
     def learned(self, triangle: Triangle, period: Period, assumed: Delays, *, is_year_end: bool) -> Delays:
@@ -123,15 +136,28 @@ class Reporting:
         usual = Delays(
             shares ** paces[:, None], spreads * paces[:, None], chances, np.zeros((len(paces), len(shares)))
         )
-        late = Delays.mixed(
-            (1, usual),
-            (self.stalled, self._stalled(shares, period)),
-            (self.jumped, self._jumped(shares, spreads, period)),
-            (self.assumed_versions / len(triangle), assumed),
-        )
+        turned = self._jumped(Delays(shares[None], spreads[None], np.ones(1), 0 * shares[None]), period)
+        usual, stalled = Delays.mixed((1, usual), (self.jumped, turned)), self._stalled(shares, period)
         # Revisions that go either way, and are no larger on average than their spread, are no delay.
-        odds = np.max(np.abs(np.log(shares[:3])) / (spreads[:3] + 1e-9)) ** 4
-        return Delays.mixed((1, self._curves(np.ones((1, len(shares))))), (odds, late))
+        clarity = np.max(np.abs(np.log(shares[:3])) / (spreads[:3] + 1e-9)) ** 4
+        others = Delays.mixed(
+            (1, self._curves(np.ones((1, len(shares))))),
+            (
+                clarity * self.assumed_versions / len(triangle),
+                replace(assumed, chances=assumed.chances * (assumed.shares[:, 0] <= 1)),
+            ),
+        )
+        # What has come in since the last version tells whether reporting goes on as usual.
+        as_usual = triangle.likelihood(shares[1:] / shares[:-1], np.hypot(spreads[1:], spreads[:-1]))
+        as_stalled = triangle.likelihood(1 + 0 * stalled.shares[:, 1:], 0.1 + 0.3 * stalled.spreads[:, 1:])
+        as_others = triangle.likelihood(
+            others.shares[:, 1:] / shares[:-1], np.hypot(others.spreads[:, 1:], spreads[:-1])
+        )
+        return Delays.mixed(
+            (clarity * float(as_usual), usual),
+            stalled.weighed(clarity * self.stalled, as_stalled),
+            others.weighed(1 + clarity * self.assumed_versions / len(triangle), as_others),
+        )
 
     def chain_ladder(self, triangle: Triangle, period: Period) -> tuple[Floats, Floats]:
         """The usual share at each age, and its spread, from old ages to young.
@@ -174,11 +200,15 @@ class Reporting:
         shares = np.array(shares)
         return Delays(shares, self._spread(shares), np.ones(len(shares)), 0 * shares)
 
-    def _jumped(self, shares: Floats, spreads: Floats, period: Period) -> Delays:
-        """Cases truly collapsed or exploded up to four weeks ago. One period alone cannot show that."""
-        ages = np.arange(period.span(4)) + 1
-        jumps = self.jump_size * (np.arange(len(shares)) <= ages[:, None])
-        return Delays(shares + 0 * jumps, spreads + 0 * jumps, np.ones(len(ages)), jumps)
+    def _jumped(self, base: Delays, period: Period) -> Delays:
+        """Each curve, with cases that truly jumped or turned lately. One period alone cannot show that."""
+        ages = np.arange(base.shares.shape[1])
+        steps = [self.jump_size * (ages <= age + 1) for age in range(period.span(4))]
+        lengths = {max(period.span(weeks), 2) for weeks in self.turn_weeks}
+        turns = [self.turn_size * period.weeks**0.5 * np.maximum(n - ages, 0) for n in sorted(lengths)]
+        curves, shapes = np.indices((len(base.chances), len(steps + turns))).reshape(2, -1)
+        jumps = np.array(steps + turns, float)[shapes]
+        return Delays(base.shares[curves], base.spreads[curves], base.chances[curves], jumps)
 
     def _stalled(self, shares: Floats, period: Period) -> Delays:
         """Next to nothing has come in for some weeks. Each week more is half as likely."""

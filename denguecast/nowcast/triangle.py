@@ -6,12 +6,16 @@ from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from denguecast.dataset import Floats, Place
 from denguecast.numerics.backward_looking import laid_on
+from denguecast.numerics.log_counts import OFFSET, to_log
 from denguecast.record.statements import Record
 
 _MOST_VERSIONS, _SPAN = 52, timedelta(weeks=116)
+# The newest version's arrivals are read at so many ages, with errors of Student's t of at least this size.
+_TELLING_AGES, _TAILS, _LEAST_SPREAD = 3, 4, 0.05
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,15 @@ class Triangle:
 
     def __len__(self) -> int:
         return len(self.behind)
+
+    def likelihood(self, growth: Floats, spreads: Floats) -> Floats:
+        """Of how the newest counts have grown since a period ago, if they were to grow so from each age."""
+        ages = min(_TELLING_AGES, growth.shape[-1]) * (self.behind[0] == 1)
+        then, now = (np.nansum(cells[0, :ages], axis=-1) for cells in (self.then, self.now))
+        expected = then * growth[..., :ages]
+        counting = (np.abs(expected - then) * growth[..., :ages] + 1) / (expected + OFFSET) ** 2
+        scale = np.sqrt(spreads[..., :ages] ** 2 + counting + _LEAST_SPREAD**2)
+        return stats.t.pdf(to_log(now), _TAILS, to_log(expected), scale).prod(axis=-1)
 
 
 def earlier_versions(record: Record, day: date) -> list[pd.DataFrame]:

@@ -13,7 +13,7 @@ DRAWS = 1000
 # So many of the draws are put through the network. The rest take the nearest one's result.
 _FORECASTS = 40
 # Unless versions show it, a steep rise must not be explained away as a count that will be revised down.
-_MOST_ASSUMED_DOWN = 0.2
+_MOST_ASSUMED_DOWN = 0.15
 
 
 def drawn(

@@ -6,7 +6,7 @@ from denguecast.results import Tables
 from denguecast.text.language import Language
 
 CHANGING = ("arriving", "revisable")
-_SHOWN_WEEKS = 4
+_SHOWN_WEEKS, _COMPLETE = 4, 0.95
 
 
 def is_late(status: pd.DataFrame) -> pd.Series:
@@ -34,34 +34,23 @@ def newest_in_words(now: pd.DataFrame, whole: pd.DataFrame, t: Language) -> str:
 
 def completeness(tables: Tables, t: Language) -> str:
     """For one location."""
-    recent = (
-        tables["believed"].tail(max(t.period.span(_SHOWN_WEEKS), 2))[::-1].dropna(subset="cases_reported")
-    )
-    is_learned, gap = tables["delays"].is_learned.any(), recent.cases_believed - recent.cases_reported
-    basis = (
-        t("This is learned from how earlier counts were revised.")
-        if is_learned
-        else t("This is judged from the counts themselves, and from what the office says of its delays.")
-    )
-    if (recent.doubt == "revisable").any():
-        said = t(
-            "The newest count will probably be revised down, to about {cases}.",
-            cases=t.number(recent.cases_believed.iloc[0]),
-        )
-    elif (recent.doubt.notna() & (gap > 0)).any():
-        shares = [
-            f"{_share(row.cases_reported, row.cases_believed)} ({t.start(row.period_start)})"
-            for row in recent.itertuples()
-        ]
-        said = t("Probably reported so far, newest week first: {shares}.", shares=", ".join(shares))
-    elif is_late(tables["status"]).any():
-        said = t(
-            "More reports may still come: the newest count could reach {high}.",
-            high=t.number(tables["status"].cases_believed_high.iloc[0]),
-        )
+    status, delays = tables["status"].iloc[0], tables["delays"]
+    recent = tables["believed"].tail(max(t.period.span(_SHOWN_WEEKS), 2)).dropna(subset="cases_reported")
+    if status.doubt == "revisable":
+        cases = t.number(status.cases_believed)
+        said = t("The newest count will probably be revised down, to about {cases}.", cases=cases)
+    elif delays.share_reported.iloc[0] < _COMPLETE:
+        pairs = zip(delays.share_reported, recent.period_start[::-1], strict=False)
+        shares = ", ".join(f"{_share(share, 1)} ({t.start(start)})" for share, start in pairs)
+        said = t("Probably reported so far, newest week first: {shares}.", shares=shares)
+    elif status.may_be_late or (pd.notna(status.doubt) and status.cases_believed > status.cases):
+        high = t.number(status.cases_believed_high)
+        return t("More reports may still come: the newest count could reach {high}.", high=high)
     else:
         said = t("The newest counts are probably complete.")
-    return f"{said} {basis}"
+    if delays.is_learned.any():
+        return said + " " + t("This is learned from how earlier counts were revised.")
+    return said + " " + t("This is assumed, since there are no earlier versions of the counts to learn from.")
 
 
 def _share(reported: float, believed: float) -> str:

@@ -160,3 +160,28 @@ def test_any_ending_gives_finite_and_bounded_counts(frame, level, spells, answer
     assert table.cases_believed.between(table.cases_believed_low, table.cases_believed_high).all()
     assert table.cases_believed.max() < 50 * (final.cases.max() + 1) and table.cases_believed_low.min() >= 0
     assert not place.arrivals or np.isfinite(place.arrivals.factors).all()
+
+
+@pytest.mark.parametrize("tail", [[1.5, 2.3, 3.5, 5], [0.75, 0.55, 0.4, 0.28]])
+def test_a_true_turn_is_seen_through_a_learned_delay(tail):
+    turned = FINAL.assign(cases=np.r_[FINAL.cases[:-4], np.round(FINAL.cases[125] * np.array(tail))])
+    newest = forecast(with_versions(turned))["believed"].iloc[-1]
+    assert newest.cases_believed == pytest.approx(turned.cases[129], rel=0.25)
+
+
+def test_a_slow_place_among_prompt_ones_has_a_delay_of_its_own():
+    rows = pd.concat(
+        [with_versions(FINAL.assign(location="Slow")), with_versions(FINAL.assign(location="Prompt"), [1])]
+    )
+    for table in (rows, newest_version(rows)):
+        found = forecast(table, {"All": ["Slow", "Prompt"]})
+        newest, shares = found["believed"].groupby("location").last(), found["delays"].query("age == 0")
+        assert newest.cases_believed_low.All < 2 * FINAL.cases[129] < newest.cases_believed_high.All
+        assert newest.cases_believed.Prompt == FINAL.cases[129] and shares.share_reported.max() == 1
+
+
+def test_a_member_that_reports_on_a_later_weekday_is_replayed_on_that_day():
+    rows = pd.concat(with_versions(FINAL.assign(location=name)) for name in "AB")
+    rows["reported_by"] += pd.to_timedelta(2 * (rows.location == "B"), "D")
+    found = run_backtest(rows, START, Settings(groups={"All": ["A", "B"]})).tables["backtest"]
+    assert found.groupby("location").reference_date.nunique()[["A", "B"]].tolist() == [3, 3]

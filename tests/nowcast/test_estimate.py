@@ -42,7 +42,7 @@ def test_a_steep_slope_is_taken_for_delay_and_a_gentle_one_for_decline():
 def test_a_steep_rise_is_not_explained_away():
     reported = np.array([400.0, 460, 520, 600])
     counts, _ = drawn(reported, *steady(reported), is_learned=False, rng=np.random.default_rng(0))
-    assert (counts[:, -1] < 600).mean() <= 0.201
+    assert (counts[:, -1] < 600).mean() <= 0.151
 
 
 @given(st.lists(st.sampled_from([np.nan, 0, 1, 7, 300, 90_000]), min_size=4, max_size=4), st.floats(0, 1e5))
