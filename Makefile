@@ -21,8 +21,9 @@ app: $(READY)
 demo: $(READY)
 	$(BIN)/denguecast run --sample --as-of 2024-03-04 --workdir demo
 
+# The tests start many processes, which need the bytecode. A third worker fills the time that they wait.
 test: $(READY)
-	$(BIN)/pytest -n 2 -q
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 3 --dist loadfile -q
 
 lint: $(READY)
 	$(BIN)/ruff check .

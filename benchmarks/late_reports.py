@@ -35,8 +35,7 @@ def scored_day(rows: pd.DataFrame, day: pd.Timestamp) -> pd.DataFrame:
     ways = {
         "versions": (known, None, "sir_uv"),
         "first run": (newest(known), None, "sir_uv"),
-        "first run, taken as final": (newest(known), 0, "sir_uv"),
-        "final counts": (cut, 0, "sir_uv"),
+        "final counts": (cut, None, "sir_uv"),
         "flat": (cut, 0, "flat"),
     }
     found = {}
@@ -129,6 +128,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("what", choices=["forecasts", "alerts", "cost"])
+    parser.add_argument("--sets", nargs="+", help="for forecasts; all by default")
     arguments = parser.parse_args()
     if arguments.what == "cost":
         with tempfile.TemporaryDirectory() as scratch:
@@ -136,6 +136,7 @@ def main() -> None:
         return
     counts = pd.read_parquet(arguments.data / "versions/counts.parquet")
     origins = pd.read_csv(arguments.data / "versions/origins.csv", parse_dates=["day"])
+    origins = origins[origins.set.isin(arguments.sets or origins.set)]
     print((alerts(counts) if arguments.what == "alerts" else forecasts(counts, origins)).to_string())
 
 

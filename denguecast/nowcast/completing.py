@@ -79,7 +79,7 @@ class _Group:
         """A place whose newest count is short while the others' are not has a delay of its own."""
         is_apart = np.isnan(self.heard()[-1]) & (self.table(_waiting_count)[-1] > 0)
         rest = [place for place, apart in zip(self.places, is_apart, strict=True) if not apart]
-        return [_Group(rest), *(_Group([self.places[n]]) for n in np.flatnonzero(is_apart))]
+        return [_Group(rest), *(_Group([self.places[n]]) for n in np.flatnonzero(is_apart).tolist())]
 
 
 def _completed(group: _Group, versions: Sequence[pd.DataFrame], settings: Settings) -> list[Place]:

@@ -39,7 +39,7 @@ def likely_course(series: Floats, steps: int, period: Period) -> tuple[Floats, F
     slopes /= np.maximum(slopes.sum(axis=1, keepdims=True) / _MOST_CARRIED, 1)
     carried = np.linalg.inv(np.eye(steps) - slopes)
     mean = guesses + carried @ (medians[:, 0] - guesses)
-    return np.clip(mean, to_log(np.zeros(1)), to_log(np.nanmax(series)) + _MOST_ABOVE), (
+    return np.clip(mean, to_log(np.zeros(1)), np.nanmax(to_log(series)) + _MOST_ABOVE), (
         carried * spreads**2
     ) @ carried.T
 

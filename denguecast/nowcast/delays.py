@@ -62,7 +62,7 @@ class Reporting:
     stalled: float = 0.08
     revised_down: float = 0.07
     # The odds of a true jump in cases, which the network's course would not allow, and its size.
-    jumped: float = 0.05
+    jumped: float = 0.025
     jump_size: float = 1
     # A jump may also be a new rate of growth, of this size a week, that has lasted so many weeks.
     turn_size: float = 0.3
@@ -84,7 +84,7 @@ class Reporting:
     # A version whose error is past so many standard deviations counts for less.
     robust_score: float = 2
     # What is assumed is worth so many versions.
-    assumed_versions: float = 1
+    assumed_versions: float = 2
     # A learned curve is also taken to these powers, with these chances: slow spells outdo quick ones.
     paces: tuple[tuple[float, float], ...] = ((0.85, 0.2), (1, 0.55), (1.18, 0.2), (1.45, 0.05))
     # At the year's end, all those powers are so many times larger.
