@@ -129,6 +129,7 @@ def pool_of(founders: Sequence[Place], latecomers: Sequence[Place], last: int) -
         parts.first,
         added.sum(axis=1),
         ratio(np.nansum(climates, axis=0), np.isfinite(climates).sum(axis=0)),
+        arrivals=max(founders, key=lambda place: np.nansum(place.cases)).arrivals,
     )
     return judged(pool, pool.cases)
 

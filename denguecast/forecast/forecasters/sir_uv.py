@@ -34,6 +34,10 @@ class Blend:
     # The odds follow this power of the ratio of past errors, which fade with this half-life.
     error_power: float = 3
     error_half_life_weeks: float = 50
+    # It leans on the newest count more than the network does. Where the middle half of what that count may
+    # come to spans this much on the log scale, its weight starts at nothing, and returns over so many weeks.
+    unsure_spread: float = 0.15
+    unsure_weeks: tuple[float, float] = (4, 12)
 
     def fit(self, place: Place, horizon: int, settings: Settings) -> Sampler:
         if place.period != WEEK:
@@ -41,6 +45,10 @@ class Blend:
         fan, observed = self.pretrained.fan(place, horizon), observed_logs(place, horizon)
         local = self.local.predict_logs(place, horizon, settings)
         weight = self.local_weight(place, observed - fan.median, observed - local)
+        if place.arrivals:
+            spread = np.ptp(np.log(np.quantile(place.arrivals.factors[:, 0], [0.25, 0.75])))
+            lost = np.interp(np.arange(1, horizon + 1), self.unsure_weeks, [1, 0])
+            weight[-1] *= 1 - min(spread / self.unsure_spread, 1) * lost
         return self.pretrained.sampler(
             place, fan.moved_to(fan.median + weight * (local - fan.median)), settings
         )
