@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from denguecast.alerts.levels import LEVELS
-from denguecast.alerts.trend import known_at, recent_trend
+from denguecast.alerts.trend import known_at, may_only_be_late, recent_trend
 from denguecast.dataset import Floats, Place
 
 Rule = Literal["forecast", "above_and_rising", "held"]
@@ -24,7 +24,10 @@ def is_above_and_rising(place: Place, origin: int, thresholds: Floats) -> bool:
 
 def floored(place: Place, origin: int, thresholds: Floats, level: int, level_before: int) -> tuple[int, Rule]:
     """A location's level, from the forecast's now and a period ago, and the rule that decided it."""
-    if level_before > level and place.believed.holds_level[origin]:
+    is_newest = origin == len(place.cases) - 1 and place.arrivals is not None
+    if level_before > level and (
+        place.believed.holds_level[origin] or (is_newest and may_only_be_late(place))
+    ):
         return level_before, "held"
     if level == LEVELS.index("normal") and is_above_and_rising(place, origin, thresholds):
         return LEVELS.index("watch"), "above_and_rising"

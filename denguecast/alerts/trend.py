@@ -48,14 +48,15 @@ def _is_doubted_as_low(place: Place) -> bool:
     return belief.doubts[-1] not in ("", "arriving") and belief.cases[-1] > _CHANGE * place.cases[-1]
 
 
-def forecast_trend(place: Place, paths: Paths) -> str:
-    """Rising or falling if two paths in three have changed by a tenth in four weeks.
+def may_only_be_late(place: Place) -> bool:
+    """Whether the newest count may be short, with no fall so far that is sure in spite of that."""
+    return (may_be_late(place) or _is_doubted_as_low(place)) and trend_so_far(place) != "falling"
 
-    While the newest count may be late, a fall must also show in the counts so far.
-    """
+
+def forecast_trend(place: Place, paths: Paths) -> str:
+    """Rising or falling if two paths in three have changed by a tenth in four weeks."""
     now = place.believed.cases[-1] if paths.infected is None else paths.infected
     change = (paths.smooth[:, place.period.span(4) - 1] + 1) / (now + 1)
     if (change > _CHANGE).mean() >= 2 / 3:
         return "rising"
-    is_shown = not (may_be_late(place) or _is_doubted_as_low(place)) or trend_so_far(place) == "falling"
-    return "falling" if is_shown and (change < 1 / _CHANGE).mean() >= 2 / 3 else "steady"
+    return "falling" if (change < 1 / _CHANGE).mean() >= 2 / 3 and not may_only_be_late(place) else "steady"

@@ -1,7 +1,7 @@
 """The stage between judging and forecasting: a group's newest counts, completed for what is still to come."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import get_args
 
@@ -16,7 +16,7 @@ from denguecast.nowcast.triangle import earlier_versions, triangle_of
 from denguecast.nowcast.uncertainty import drawn, forecast_factors
 from denguecast.numerics.backward_looking import laid_on
 from denguecast.numerics.random_streams import generator
-from denguecast.quality.believing import with_added, with_range
+from denguecast.quality.believing import with_added
 from denguecast.quality.holidays import is_year_end
 from denguecast.record.statements import Record
 from denguecast.settings import Settings
@@ -125,9 +125,8 @@ def _completed(group: _Group, versions: Sequence[pd.DataFrame], settings: Settin
         if len(places) > 1:  # Which place a case comes from is a matter of chance too.
             possible = np.where(possible > 0, rng.poisson(np.maximum(possible, 0)), possible)
         changes, used = possible - added[column], len(triangle) * is_learned
-        places[column] = with_range(
-            place, Arrivals(group.last, changes, factors, shares[:ages, column], used)
-        )
+        arrivals = Arrivals(group.last, changes, factors, shares[:ages, column], used)
+        places[column] = replace(place, arrivals=arrivals)
     return places
 
 

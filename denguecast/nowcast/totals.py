@@ -7,7 +7,6 @@ import numpy as np
 
 from denguecast.dataset import Place
 from denguecast.numerics.backward_looking import laid_on
-from denguecast.quality.believing import with_range
 
 
 def with_arrivals_of(total: Place, parts: Sequence[Place]) -> Place:
@@ -23,4 +22,4 @@ def with_arrivals_of(total: Place, parts: Sequence[Place]) -> Place:
     for doubt, is_so in (("arriving", belief.cases > total.cases), ("revisable", belief.cases < total.cases)):
         belief.doubts[(belief.doubts == "parts") & is_so & (theirs == doubt).any(axis=0)] = doubt
     largest = arrivals[int(np.argmax(sizes))]
-    return with_range(total, replace(largest, last_step=last, changes=changes.T, shares=shares))
+    return replace(total, arrivals=replace(largest, last_step=last, changes=changes.T, shares=shares))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from denguecast.dataset import Arrivals, Floats, Place
+from denguecast.dataset import Floats, Place
 from denguecast.numerics.backward_looking import laid_on
 from denguecast.quality.definition_changes import under_todays_definition
 from denguecast.quality.holidays import is_lebaran, is_year_end
@@ -16,7 +16,7 @@ from denguecast.time.periods import WEEK
 
 # A count is named as still changing if it will move by this share, and by half a case.
 _NOTICEABLE = 0.05
-# A level cannot fall while there is this chance that the newest count lacks so large a share, and a case.
+# The newest count may be late if there is this chance that it lacks so large a share, and a case.
 _LATE_CHANCE, _LATE_SHARE = 0.25, 0.2
 
 
@@ -57,12 +57,6 @@ def with_added(place: Place, added: Floats, kept: Sequence[str]) -> Place:
     is_kept = is_free & ((before.doubts == "redefined") | (is_moved & np.isin(before.doubts, kept)))
     doubts[is_kept] = before.doubts[is_kept]
     return place
-
-
-def with_range(place: Place, arrivals: Arrivals) -> Place:
-    place = replace(place, arrivals=arrivals)
-    holds = np.append(place.believed.holds_level[:-1], place.believed.holds_level[-1] or may_be_late(place))
-    return replace(place, belief=replace(place.believed, holds_level=holds))
 
 
 def may_be_late(place: Place) -> bool:

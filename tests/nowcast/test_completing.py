@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from denguecast import Settings, make_forecast, read_inputs, run_backtest
+from denguecast.alerts.floors import floored
 from denguecast.pipeline import believed_live
 from denguecast.quality.reasons import believed_table
 from tests.late import SLOW, newest_version, with_versions
@@ -185,3 +186,13 @@ def test_a_member_that_reports_on_a_later_weekday_is_replayed_on_that_day():
     rows["reported_by"] += pd.to_timedelta(2 * (rows.location == "B"), "D")
     found = run_backtest(rows, START, Settings(groups={"All": ["A", "B"]})).tables["backtest"]
     assert found.groupby("location").reference_date.nunique()[["A", "B"]].tolist() == [3, 3]
+
+
+@pytest.mark.parametrize(("fall", "rule"), [(1, "held"), (0.6, "forecast")])
+def test_a_level_is_held_on_late_counts_unless_their_fall_is_sure(fall, rule):
+    final = FINAL.assign(
+        cases=np.round(800 * fall ** np.maximum(FINAL.index - 122, 0) * (1 + FINAL.index % 3 / 20))
+    )
+    dataset = read_inputs(with_versions(final))
+    (place,), _ = believed_live(dataset.places, Settings(), dataset.record, date.today())
+    assert floored(place, 129, np.full(130, 9999), level=1, level_before=3)[1] == rule
