@@ -9,6 +9,7 @@ from denguecast.alerts.trend import known_at, may_only_be_late, recent_trend
 from denguecast.dataset import Floats, Place
 
 Rule = Literal["forecast", "above_and_rising", "held"]
+_KEPT = 0.9
 
 
 def is_above_and_rising(place: Place, origin: int, thresholds: Floats) -> bool:
@@ -22,12 +23,17 @@ def is_above_and_rising(place: Place, origin: int, thresholds: Floats) -> bool:
     return bool(cases[-1] > earlier[-1]) or recent_trend(cases, place.period) == "rising"
 
 
+def _may_rest_on_lateness(place: Place, origin: int) -> bool:
+    """Once a learned delay is allowed for, only a fall left in the believed counts can be its doing."""
+    if origin < len(place.cases) - 1 or not (place.arrivals and may_only_be_late(place)):
+        return False
+    before, now = place.believed.cases[-2:]
+    return not (place.arrivals.versions and now >= _KEPT * before)
+
+
 def floored(place: Place, origin: int, thresholds: Floats, level: int, level_before: int) -> tuple[int, Rule]:
     """A location's level, from the forecast's now and a period ago, and the rule that decided it."""
-    is_newest = origin == len(place.cases) - 1 and place.arrivals is not None
-    if level_before > level and (
-        place.believed.holds_level[origin] or (is_newest and may_only_be_late(place))
-    ):
+    if level_before > level and (place.believed.holds_level[origin] or _may_rest_on_lateness(place, origin)):
         return level_before, "held"
     if level == LEVELS.index("normal") and is_above_and_rising(place, origin, thresholds):
         return LEVELS.index("watch"), "above_and_rising"

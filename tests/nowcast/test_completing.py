@@ -188,11 +188,18 @@ def test_a_member_that_reports_on_a_later_weekday_is_replayed_on_that_day():
     assert found.groupby("location").reference_date.nunique()[["A", "B"]].tolist() == [3, 3]
 
 
-@pytest.mark.parametrize(("fall", "rule"), [(1, "held"), (0.6, "forecast")])
-def test_a_level_is_held_on_late_counts_unless_their_fall_is_sure(fall, rule):
-    final = FINAL.assign(
-        cases=np.round(800 * fall ** np.maximum(FINAL.index - 122, 0) * (1 + FINAL.index % 3 / 20))
-    )
-    dataset = read_inputs(with_versions(final))
+@pytest.mark.parametrize(
+    ("tail", "has_versions", "rule"),
+    [
+        ([1], False, "held"),
+        ([1], True, "forecast"),
+        ([1.2, 1.4, 1.3, 1, 0.8], True, "held"),
+        (0.6 ** np.arange(1, 8), True, "forecast"),
+    ],
+)
+def test_a_level_is_held_while_lateness_could_be_why_it_falls(tail, has_versions, rule):
+    wave = 800 * (1 + FINAL.index % 3 / 20) * np.r_[[1] * (130 - len(tail)), tail]
+    rows = with_versions(FINAL.assign(cases=np.round(wave)))
+    dataset = read_inputs(rows if has_versions else newest_version(rows))
     (place,), _ = believed_live(dataset.places, Settings(), dataset.record, date.today())
     assert floored(place, 129, np.full(130, 9999), level=1, level_before=3)[1] == rule
