@@ -189,17 +189,16 @@ def test_a_member_that_reports_on_a_later_weekday_is_replayed_on_that_day():
 
 
 @pytest.mark.parametrize(
-    ("tail", "has_versions", "rule"),
+    ("has_versions", "believed", "rule"),
     [
-        ([1], False, "held"),
-        ([1], True, "forecast"),
-        ([1.2, 1.4, 1.3, 1, 0.8], True, "held"),
-        (0.6 ** np.arange(1, 8), True, "forecast"),
+        (False, [800] * 6, "held"),
+        (True, [800] * 6, "forecast"),
+        (True, [800] * 5 + [650], "held"),
+        (True, [3000, 3000, 3000, 1500, 900, 650], "forecast"),
     ],
 )
-def test_a_level_is_held_while_lateness_could_be_why_it_falls(tail, has_versions, rule):
-    wave = 800 * (1 + FINAL.index % 3 / 20) * np.r_[[1] * (130 - len(tail)), tail]
-    rows = with_versions(FINAL.assign(cases=np.round(wave)))
-    dataset = read_inputs(rows if has_versions else newest_version(rows))
+def test_a_level_is_held_while_lateness_could_be_why_it_falls(has_versions, believed, rule):
+    dataset = read_inputs(VERSIONS if has_versions else newest_version(VERSIONS))
     (place,), _ = believed_live(dataset.places, Settings(), dataset.record, date.today())
+    place.cases[-1], place.believed.cases[-6:], place.settled[-6:] = 100, believed, believed
     assert floored(place, 129, np.full(130, 9999), level=1, level_before=3)[1] == rule
