@@ -21,6 +21,7 @@ from denguecast.text.notes import Note, in_period
 from denguecast.text.sentences import some, text
 from denguecast.transmission.curve import infer_curve
 from denguecast.transmission.months import as_read
+from denguecast.view.short_history import not_known_yet
 
 
 def _pipeline(data: Dataset | pd.DataFrame, settings: Settings | None, *, is_live: bool = True) -> Pipeline:
@@ -48,7 +49,10 @@ def infer_biting_rate(data: Dataset | pd.DataFrame, settings: Settings | None = 
 
 
 def fit_method(data: Dataset | pd.DataFrame, settings: Settings | None = None) -> Results:
-    """The whole method: `biting_rate`, `simulation`, `metrics`, `held_out` and `importance`."""
+    """The whole method: `biting_rate`, `simulation`, `metrics`, `held_out` and `importance`.
+
+    The last two need the SVR, which is left out for a location with under a year of counts.
+    """
     pipeline = _pipeline(data, settings)
     return _for_users(combined(pipeline.fit()), pipeline)
 
@@ -67,7 +71,10 @@ def make_forecast(
     `forecaster`, a name or an object, replaces the one in the settings.
     """
     pipeline = _pipeline(data, settings)
-    return _for_users(pipeline.forecast(forecaster, horizon), pipeline)
+    results, period = pipeline.forecast(forecaster, horizon), pipeline.inputs.period
+    steps = {place.name: place.steps_with_count for place in pipeline.inputs.places}
+    unknown = [Note("warning", each) for each in not_known_yet(results.tables["status"], steps, period)]
+    return _for_users(replace(results, notes=results.notes + unknown), pipeline)
 
 
 def run_backtest(
@@ -107,6 +114,7 @@ def run_scenario(
     other off. Fogging can also be given as weekly cycles, two by default, each of which reaches a share of
     the homes and kills a share of their mosquitoes.
     """
+    run.require_forecast(location)
     given = {"alpha": alpha, "fogging": fogging, "start_week": start_week, "weeks": weeks}
     plan: dict[str, object] = (
         {} if alpha is None and fogging is None else {"alpha": 0.0, "fogging": 0.0, "fogging_cycles": None}

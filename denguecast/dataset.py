@@ -136,6 +136,20 @@ class Place:
         return self.belief or Belief.trusting(self.cases)
 
     @property
+    def steps_with_count(self) -> int:
+        return int(np.isfinite(self.cases).sum())
+
+    @property
+    def is_long_enough(self) -> bool:
+        """To be forecast."""
+        return self.steps_with_count >= self.period.least_history
+
+    @property
+    def has_a_year(self) -> bool:
+        """Of counts. With less, nothing can be said of its seasons."""
+        return self.steps_with_count >= round(self.period.per_year)
+
+    @property
     def lead_in(self) -> int:
         return len(self.climate) - len(self.cases)
 
@@ -216,7 +230,7 @@ class Dataset:
     sources: list[Source] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)
     outlines: list[Outline] = field(default_factory=list)
-    # Skipped for having too few periods; their cases still count in totals.
+    # With too few periods to forecast. Their counts are published, and count in totals.
     too_short: list[Place] = field(default_factory=list)
     # Those of `notes` that are about stuck weather sensors.
     sensor_notes: list[Note] = field(default_factory=list)
@@ -230,3 +244,7 @@ class Dataset:
     @property
     def period(self) -> Period:
         return self.places[0].period
+
+    @property
+    def can_be_forecast(self) -> bool:
+        return any(place.is_long_enough for place in self.places)

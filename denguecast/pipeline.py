@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from denguecast.dataset import Dataset, Place
 from denguecast.evaluation.as_known import AsKnown, Kind, days_to_replay, replay_days
 from denguecast.evaluation.backtest import check_start, first_origin, replay, score_backtest, tracks_of
-from denguecast.evaluation.issued import with_track_record
+from denguecast.evaluation.issued import with_revisions, with_track_record
 from denguecast.evaluation.tracks import Track
 from denguecast.forecast.forecasters import checked_horizon, get_forecaster
 from denguecast.forecast.groups import Groups, Member, check_groups, form_groups, reporting_groups
@@ -40,7 +40,7 @@ from denguecast.text.sentences import text
 from denguecast.time.periods import inner_columns
 from denguecast.transmission.curve import infer_curve
 from denguecast.transmission.evaluation import evaluate
-from denguecast.transmission.learning import learn
+from denguecast.transmission.learning import learn, without_learning
 from denguecast.transmission.months import as_read
 
 T = TypeVar("T")
@@ -83,9 +83,16 @@ def believed_live(
 ) -> tuple[list[Place], list[Note]]:
     """Judged as reported, then completed for the reports that were still to come on the day."""
     places, notes = believed(places, settings)
-    found, said = completed(reporting_groups(places, settings), settings, record, day)
+    groups = [group for group in reporting_groups(places, settings) if _outlasts_delays(group, settings)]
+    found, said = completed(groups, settings, record, day)
     by_name = {place.name: place for place in found}
-    return [by_name[place.name] for place in places], notes + said
+    return [by_name.get(place.name, place) for place in places], notes + said
+
+
+def _outlasts_delays(group: list[Place], settings: Settings) -> bool:
+    """Completing needs a period that is older than the longest delay."""
+    span = max(place.last_step for place in group) - min(place.first_step for place in group)
+    return span > group[0].period.span(settings.reporting.max_delay_weeks)
 
 
 def groups_on(day: date, places: list[Place], record: Record, settings: Settings) -> Groups:
@@ -135,6 +142,12 @@ class Pipeline:
         return long_enough(self.known)
 
     @cached_property
+    def published(self) -> Dataset:
+        """What a run is about. If no location can be forecast, none is skipped for that: it gives counts."""
+        known = self.known
+        return self.inputs if known.can_be_forecast else replace(known, too_short=known.places)
+
+    @cached_property
     def believed(self) -> tuple[list[Place], list[Note]]:
         if not self.is_live:
             return self.runner.call(believed, self.known.places, self.settings, False)
@@ -172,9 +185,13 @@ class Pipeline:
 
     def run(self) -> Results:
         """All the tables of a published run."""
-        dataset, fits, forecasts = self.inputs, self.fit(), self.forecast()
+        dataset = self.published
         notes = staleness(dataset, self.settings, self.as_of) + dataset.notes
-        parts = [Results({"weekly": inner_columns(dataset.weekly)}, notes), *fits, forecasts]
+        counts = Results({"weekly": inner_columns(dataset.weekly)}, notes)
+        if not dataset.can_be_forecast:
+            return self.runner.call(with_revisions, counts, self.history, dataset.period)
+        fits, forecasts = self.fit(), self.forecast()
+        parts = [counts, *fits, forecasts]
         return self.runner.call(with_track_record, parts, self.history, self.groups.parts, dataset.period)
 
     def backtest(
@@ -222,7 +239,10 @@ def fit_the_method(batch: list[Place], settings: Settings, call: Callable[..., A
         return [infer_curve(place, settings) for place in batch]
 
     def learn_from_climate(curves: list[Any]) -> list[Any]:
-        return [learn(curve, settings) for curve in curves]
+        return [
+            learn(curve, settings) if place.has_a_year else without_learning(curve)
+            for place, curve in zip(batch, curves, strict=True)
+        ]
 
     def resimulate_and_score(learned: list[Any]) -> Results:
         return as_read(combined(evaluate(each, settings) for each in learned), batch[0])

@@ -5,6 +5,7 @@ from typing import Any
 
 from prefect import flow
 
+from denguecast.forecast.groups import Groups
 from denguecast.issuing.issue import issuing_forecasters, provenance
 from denguecast.pipeline import Pipeline
 from denguecast.request import RunRequest
@@ -41,10 +42,11 @@ def weekly_run(
         settings = request.settings()
         pipeline = Pipeline(read_data(request, settings), settings, request.folder, as_of, Workers())
         latest = latest_run(request.folder)
-        if latest and latest.is_current(fingerprint(pipeline.inputs, settings, as_of)):
+        if latest and latest.is_current(fingerprint(pipeline.published, settings, as_of)):
             announce(text("Nothing has changed since the latest run, so it stands"))
             return notify(str(latest.folder), request)
-        with workers(settings.parallel, len(in_batches(pipeline.inputs.places))) as pipeline.runner:
+        forecast = [place for place in pipeline.published.places if place.is_long_enough]
+        with workers(settings.parallel, len(in_batches(forecast))) as pipeline.runner:
             results = pipeline.run()
             announce(text("Writing the bulletin"))
             manifest = _manifest(pipeline, results, sample)
@@ -56,7 +58,8 @@ def weekly_run(
 
 
 def _manifest(pipeline: Pipeline, results: Results, is_sample: bool) -> dict[str, Any]:
-    dataset, settings, history, groups = pipeline.inputs, pipeline.settings, pipeline.history, pipeline.groups
+    dataset, settings, history = pipeline.published, pipeline.settings, pipeline.history
+    groups = pipeline.groups if dataset.can_be_forecast else Groups([], [], [])
     before = history.last_bulletin if history.levels else None
     about = {
         "totals": groups.parts,

@@ -16,13 +16,13 @@ from denguecast.store.disk import replace_files, safe_name
 from denguecast.store.models import model_bytes
 from denguecast.store.runs import with_manifest
 from denguecast.store.schemas import BACKTEST_TABLES, RUN_TABLES
-from denguecast.store.tables import parquet_bytes, rows_of
+from denguecast.store.tables import empty_table, parquet_bytes, rows_of
 from denguecast.store.workdir import Workdir
 from denguecast.text.language import Language
 from denguecast.time.periods import PERIODS, Period
 from denguecast.view.bulletin import bulletin_of
 from denguecast.view.chapter import Chapter, chapter_of
-from denguecast.view.overview import overview
+from denguecast.view.overview import overview, parents_of
 from denguecast.view.standing import Standing
 from tasks.stage import stage
 
@@ -38,14 +38,11 @@ def write_chapters(
 
 def write_outputs(pipeline: Pipeline, results: Results, manifest: dict[str, Any]) -> dict[str, bytes]:
     """Work the view out once, and lay it out in every form."""
-    dataset, settings, runner, status = (
-        pipeline.inputs,
-        pipeline.settings,
-        pipeline.runner,
-        results.tables["status"],
-    )
+    dataset, settings, runner = pipeline.published, pipeline.settings, pipeline.runner
+    status = results.tables["status"] if dataset.can_be_forecast else empty_table("status")
+    weekly = results.tables["weekly"]
     t = settings.language(dataset.period)
-    view = overview(status, manifest, settings, t, dataset.outlines)
+    view = overview(status, manifest, settings, t, dataset.outlines, weekly=weekly)
     # Only the first few get the method's figures, which are large.
     illustrated = [row.location for row in view.rows[: settings.report.method_figures]]
     tables = by_location(
@@ -70,9 +67,11 @@ def write_outputs(pipeline: Pipeline, results: Results, manifest: dict[str, Any]
         "summary.xlsx": runner.call(summary_workbook, bulletin, t),
     }
     if settings.report.parent_briefs:
-        parents = list(status.parent[~status.is_total].dropna().unique())
+        parents = parents_of(status, manifest)
         samples = partial(rows_of, results, "forecast_samples")
-        files |= runner.call(parent_briefs, status, samples, manifest, settings, t, dataset.outlines, parents)
+        files |= runner.call(
+            parent_briefs, status, samples, manifest, settings, t, dataset.outlines, parents, weekly
+        )
     return files | next(brief)
 
 

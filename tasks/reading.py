@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from denguecast.dataset import Dataset
-from denguecast.ingest.inputs import long_enough
 from denguecast.pipeline import checked
 from denguecast.request import RunRequest
 from denguecast.settings import Settings
@@ -18,7 +17,7 @@ def read_ahead(request: RunRequest, settings: Settings) -> Iterator[Dataset]:
     """Read while Prefect's server is still starting, so that bad input is refused at once."""
     _read_ahead[request] = request.read(settings)
     try:
-        yield long_enough(checked(_read_ahead[request], settings))
+        yield checked(_read_ahead[request], settings)
     finally:
         _read_ahead.pop(request, None)
 

@@ -40,12 +40,17 @@ def with_track_record(
     is_sound = counts.doubt.isna() | (counts.doubt == "redefined")
     truth = cases_of(counts[is_sound].rename(columns={"cases_reported": "cases"}))
     scores = [_scored(run, truth, totals, period) for run in history.runs]
+    return with_revisions(combined([results, Results(tables), *scores]), history, period)
+
+
+def with_revisions(results: Results, history: History, period: Period) -> Results:
+    """What has become of the earlier runs and their counts. It needs no forecast."""
     damaged = [
         Note("warning", text("Run {name} is damaged and was passed over.", name=name))
         for name in history.newly_damaged
     ]
     revised = _revisions(history.previous, cases_of(results.tables["weekly"]))
-    results = combined([results, Results(tables, damaged), revised, *scores])
+    results = combined([results, Results(notes=damaged), revised])
     return replace(results, notes=in_period(results.notes, period))
 
 

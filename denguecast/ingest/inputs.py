@@ -287,12 +287,12 @@ def long_enough(dataset: Dataset) -> Dataset:
             "three years or more work best.",
             files=files or text("Cases"),
             name=place.name,
-            n=periods,
+            n=place.steps_with_count,
             least=place.period.least_history,
         ).of(place.period)
         + ALIAS_HINT * (len(dataset.places) > 1)
         for place in dataset.places
-        if (periods := int(np.isfinite(place.cases).sum())) < place.period.least_history
+        if not place.is_long_enough
     }
     places = [place for place in dataset.places if place.name not in short]
     skipped = dataset.skipped | short

@@ -191,7 +191,7 @@ def _unstacked(stacked: Floats) -> Paths:
 def lacks(place: Place) -> list[Note]:
     """What the forecast had to do without."""
     lacking = []
-    if (steps := int(np.isfinite(place.cases).sum())) < place.period.span(150):
+    if place.has_a_year and (steps := place.steps_with_count) < place.period.span(150):
         lacking.append(
             text(
                 "With only {n} weeks of cases, the forecast and its threshold know little of the seasons.",

@@ -61,7 +61,8 @@ def forecast_tables(
             biting_rate=dynamics.biting_rate.T.ravel().astype(np.float32) if dynamics else np.float32("nan"),
         ),
     }
-    tables |= season_tables(place, paths.cases, settings.forecast.season_start_month)
+    if place.has_a_year:
+        tables |= season_tables(place, paths.cases, settings.forecast.season_start_month)
     if period == WEEK:
         tables["month_totals"] = month_totals(place, paths.cases)
     if dynamics:

@@ -81,12 +81,7 @@ def _read(request: RunRequest, answers: dict[str, dict[str, Any]]) -> Review:
         dataset = checked(request.read(settings, cases_optional=True), settings)
     except InputError as error:
         return Review(None, _unasked([error.text], list(error.questions)), list(error.questions))
-    problems = list(dataset.skipped.values())
-    if dataset.weekly.cases.notna().any():
-        try:
-            problems = list(long_enough(dataset).skipped.values())
-        except InputError as error:
-            problems = [error.text]
+    problems = list((long_enough(dataset) if dataset.can_be_forecast else dataset).skipped.values())
     return Review(dataset, _unasked(problems, dataset.questions), dataset.questions)
 
 

@@ -20,7 +20,9 @@ def markdown_summary(run: Run, waiting: list[str]) -> str:
     lines = [f"# Dengue: cases up to {manifest['data_cutoff']}", ""]
     lines += [f"- {_escaped(warning)}" for warning in waiting + manifest["warnings"][:10]]
     lines += [f"- Skipped {_escaped(name)}: {_escaped(why)}" for name, why in manifest["skipped"].items()]
+    lines += [f"- {_escaped(said)}" for said in [view.most_urgent] * (not rows) + view.not_yet]
     lines += ["", "| Location | Level | Trend ahead | Reason |", "|---|---|---|---|"]
     for row in rows[:_MOST_ROWS]:
         lines.append(f"| {' | '.join(map(_escaped, (row.name, row.level_name, row.trend, row.reason)))} |")
-    return "\n".join([*lines, "", f"Run {manifest['run_id']}, {len(rows)} locations."])
+    lines += [f"| {_escaped(each.name)} | No level yet | | |" for each in view.too_short_listed]
+    return "\n".join([*lines, "", f"Run {manifest['run_id']}, {len(rows) + len(view.too_short)} locations."])

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Sequence
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -10,6 +10,7 @@ from xlsxwriter import Workbook
 from denguecast.alerts.levels import whole_percent
 from denguecast.text.language import Language
 from denguecast.view.bulletin import Bulletin
+from denguecast.view.levels import level_name
 from denguecast.view.standing import Standing
 
 # Heading, width, number format, and the field that it shows or a function of the row.
@@ -19,7 +20,8 @@ _COUNT, _SHARE, _DATE = "#,##0", '[<0.01]"<1%";[>0.99]">99%";0%', "yyyy-mm-dd"
 
 def summary_workbook(bulletin: Bulletin, t: Language) -> bytes:
     """Totals have sheets of their own, so that no sum of a column counts cases twice."""
-    parts, totals = bulletin.overview.rows, bulletin.overview.totals
+    view = bulletin.overview
+    parts, totals = view.rows, view.totals
     place: Column = (t("Location"), 28, "@", "name")
     forecast: list[Column] = [
         (t("Forecast"), 11, _COUNT, "cases.middle"),
@@ -47,9 +49,27 @@ def summary_workbook(bulletin: Bulletin, t: Language) -> bytes:
         *forecast,
         (t("Highest week"), 13, _COUNT, "peak.middle"),
     ]
+    too_short: list[Column] = [
+        place,
+        (t("Level"), 22, "@", lambda _: level_name("unjudged", t)),
+        (t("Week ending"), 13, _DATE, "newest.last_day"),
+        (t("Reported"), 11, _COUNT, "newest.cases"),
+        (t("Weeks with a count"), 13, _COUNT, "steps_with_count"),
+        (t("Weeks still needed"), 13, _COUNT, "steps_needed"),
+        (t("Parent area"), 20, "@", "parent"),
+        (t("Name in the tables"), 24, "@", "location"),
+    ]
+    counts: list[Column] = [
+        (t("Location"), 28, "@", itemgetter(0)),
+        (t("Week ending"), 13, _DATE, itemgetter(1)),
+        (t("Reported"), 11, _COUNT, itemgetter(2)),
+    ]
     notes = [
-        f"{name}: {t('Skipped: {why}', why=why)}" for name, why in bulletin.skipped.items()
-    ] + bulletin.notes
+        *([] if parts else [view.most_urgent]),
+        *view.not_yet,
+        *(f"{name}: {t('Skipped: {why}', why=why)}" for name, why in bulletin.skipped.items()),
+        *bulletin.notes,
+    ]
 
     def each(field: str, places: list[Standing]) -> list[Any]:
         return [row for place in places for row in getattr(bulletin.chapters[place.location], field)]
@@ -59,6 +79,11 @@ def summary_workbook(bulletin: Bulletin, t: Language) -> bytes:
         t("Totals"): (_summary(bulletin, t), totals),
         t("Week by week"): (coming, each("coming", parts)),
         t("Totals by week"): (coming, each("coming", totals)),
+        t("No forecast yet"): (too_short, view.too_short),
+        t("Reported counts"): (
+            counts,
+            [(each.name, *count) for each in view.too_short for count in each.counts],
+        ),
         t("Notes on the data"): ([(t("Notes on the data"), 160, "@", str)], notes),
         t("Further ahead"): (further, each("further", parts)),
         t("Totals further ahead"): (further, each("further", totals)),
@@ -69,7 +94,7 @@ def summary_workbook(bulletin: Bulletin, t: Language) -> bytes:
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         for name, (columns, rows) in sheets.items():
-            if rows or name in (t("Notes on the data"), t("Doubted weeks")):
+            if rows or name == t("Notes on the data") or (parts and name == t("Doubted weeks")):
                 _write_sheet(book, name, columns, rows)
     return content.getvalue()
 

@@ -78,8 +78,8 @@ def _put_run(run: Run, outbox: Outbox, courier: Courier) -> None:
             told["levels"] |= (levels := {change["location"]: change["level"] for change in changes})
             told["withdrawn_levels"] = [name for name in told["withdrawn_levels"] if name not in levels]
             sent["changes"] += changes
-        said = stale(date.fromisoformat(cutoff), run.manifest["data_age_days"], run.period).of(run.period)
-        event = {"event": "stale_data", "text": str(said), "data_cutoff": cutoff}
+        said = stale(date.fromisoformat(cutoff), run.manifest["data_age_days"], run.period, run.has_forecast)
+        event = {"event": "stale_data", "text": str(said.of(run.period)), "data_cutoff": cutoff}
         if run.is_stale and _is_news(told, "stale", event):
             outbox.notices.append(_event(event))
     for address in courier.chats:

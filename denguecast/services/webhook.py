@@ -9,6 +9,7 @@ import pandas as pd
 from denguecast.services.http import send
 from denguecast.settings import WebhookSettings
 from denguecast.store.disk import digest
+from denguecast.store.history import is_judged
 
 URL_VARIABLE = "DENGUECAST_WEBHOOK_URL"
 
@@ -25,7 +26,7 @@ def level_changes(
     status: pd.DataFrame, last_sent: Mapping[str, str], withdrawn: Collection[str] = ()
 ) -> list[dict[str, str]]:
     """A location whose last level was `withdrawn` is listed even if the same level now holds."""
-    # An old level is no news, and going silent is no all-clear.
+    # An old level is no news, and neither going silent nor losing the threshold is an all-clear.
     return [
         {
             "location": row.location,
@@ -35,5 +36,6 @@ def level_changes(
             "reference_date": f"{row.reference_date:%Y-%m-%d}",
         }
         for row in status[status.get("has_recent_report", status.level.notna())].itertuples()
+        if is_judged(row)
         if row.level != (previous := last_sent.get(row.location, "normal")) or row.location in withdrawn
     ]

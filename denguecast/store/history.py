@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from typing import Any
 
 import pandas as pd
 
@@ -30,13 +31,18 @@ class History:
 
     @property
     def levels(self) -> dict[str, str]:
-        """That bulletin's. A pruned run may have none left, and a location that was silent had none."""
+        """That bulletin's. A pruned run may have none left, and a silent or unjudged location had none."""
         try:
             status = self.last_bulletin.table("status") if self.last_bulletin else pd.DataFrame()
         except InputError:
             return {}
         rows = (row for row in status.itertuples() if getattr(row, "has_recent_report", True))
-        return {row.location: row.level for row in rows}
+        return {row.location: row.level for row in rows if is_judged(row)}
+
+
+def is_judged(row: Any) -> bool:
+    """For a row of `status` or `alerts`. With no threshold, its level `normal` says nothing."""
+    return row.level != "normal" or pd.notna(getattr(row, "exceedance_probability", 0))
 
 
 def cases_of(table: pd.DataFrame) -> pd.Series:

@@ -13,6 +13,8 @@ import pandas as pd
 
 from denguecast.dataset import Dataset
 from denguecast.errors import InputError
+from denguecast.ingest.gazetteer import known_areas
+from denguecast.ingest.names import name_key
 from denguecast.settings import ReportingSettings, Settings
 from denguecast.store.tables import read_table
 from denguecast.store.versions import FORMAT_VERSION, require_readable
@@ -52,6 +54,28 @@ class Run:
         """Whether its newest count was too old when it was issued."""
         reporting = ReportingSettings(**self.manifest["settings"].get("reporting", {}))
         return self.manifest["data_age_days"] > reporting.days_allowed(self.period)
+
+    @property
+    def has_forecast(self) -> bool:
+        """A run whose locations are all too short has their counts alone."""
+        return self.manifest.get("has_forecast", True)
+
+    def require_forecast(self, location: str | None = None) -> None:
+        """Raise InputError if the run, or that location, is too short to have one."""
+        short = self.manifest.get("too_short", {})
+        names = [
+            own["name"]
+            for key, own in short.items()
+            if location and name_key(location) in (name_key(key), name_key(own["name"]))
+        ]
+        if names or not self.has_forecast:
+            sentence = text(
+                "{name} has no forecast yet, since that takes {least} weeks with a count. Add earlier weeks, "
+                "and run again.",
+                name=names[0] if names else text("The latest run"),
+                least=self.period.least_history,
+            )
+            raise InputError(sentence.of(self.period))
 
     def table(self, name: str) -> pd.DataFrame:
         """A table by its file's name without `.parquet`."""
@@ -93,7 +117,14 @@ def _sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def stale(cutoff: date, days: int, period: Period) -> Text:
+def stale(cutoff: date, days: int, period: Period, has_forecast: bool = True) -> Text:
+    if not has_forecast:
+        return counted(
+            "The data is stale: the newest week ended on {day}, {n} week ago.",
+            "The data is stale: the newest week ended on {day}, {n} weeks ago.",
+            int(days // period.days),
+            day=cutoff,
+        )
     return counted(
         "The data is stale: the newest week ended on {day}, {n} week ago. The forecast starts there, not "
         "today.",
@@ -108,8 +139,8 @@ def staleness(dataset: Dataset, settings: Settings, as_of: date | None) -> list[
     cutoff = _cutoff(dataset)
     notes = []
     if (age := (issue_date(as_of, settings) - cutoff).days) > settings.reporting.days_allowed(dataset.period):
-        notes.append(Note("stale", stale(cutoff, age, dataset.period)))
-    for place in dataset.places:
+        notes.append(Note("stale", stale(cutoff, age, dataset.period, dataset.can_be_forecast)))
+    for place in (place for place in dataset.places if place.is_long_enough):
         last = pd.Timestamp(place.last_day).date()
         if (cutoff - last).days >= 7:
             behind = text(
@@ -159,9 +190,15 @@ def new_manifest(
         "settings": recorded_settings(settings),
         "inputs": [asdict(source) for source in dataset.sources],
         "locations": {
-            place.name: {"population": place.population, "stations": list(place.stations)}
+            place.name: {
+                "population": place.population,
+                "stations": list(place.stations),
+                "periods_with_count": place.steps_with_count,
+            }
             for place in dataset.places
         },
+        "has_forecast": dataset.can_be_forecast,
+        "too_short": _too_short(dataset),
         "skipped": dataset.skipped,
         # The same and the warnings, in the bulletin's language.
         "said": {
@@ -172,6 +209,17 @@ def new_manifest(
         "warnings": [str(note) for note in notes if note.kind in ("stale", "warning")],
         "notes": [f"{note.kind}: {note}" for note in notes if note.kind not in ("stale", "warning")],
     }
+
+
+def _too_short(dataset: Dataset) -> dict[str, dict[str, str | None]]:
+    """They have no row in `status.parquet`, which gives the others' usual names and parents."""
+    known = known_areas({place.name: place.parent for place in dataset.places + dataset.too_short})
+    found = {}
+    for place in dataset.too_short:
+        area = known.by_location.get(place.name) if known else None
+        name, parent = (area.name, place.parent or area.parent) if area else (place.name, place.parent)
+        found[place.name] = {"name": name, "parent": parent}
+    return found
 
 
 def recorded_settings(settings: Settings) -> dict[str, Any]:

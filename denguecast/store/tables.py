@@ -80,9 +80,11 @@ def rows_of(results: Results, name: str, locations: Collection[str]) -> pd.DataF
     ]
     if name in results.tables:
         found.append(results.tables[name][results.tables[name].location.isin(locations)])
-    return pd.concat(
-        [rows for rows in found if len(rows)] or [_frame(SCHEMAS[name].empty_table())], ignore_index=True
-    )
+    return pd.concat([rows for rows in found if len(rows)] or [empty_table(name)], ignore_index=True)
+
+
+def empty_table(name: str) -> pd.DataFrame:
+    return _frame(SCHEMAS[name].empty_table())
 
 
 def stamped_parquet_bytes(frame: pd.DataFrame) -> bytes:

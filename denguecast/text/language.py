@@ -128,6 +128,10 @@ class Language(Formatter):
         """A period by its first day."""
         return self.day(value) if self.period == WEEK else self.month(value)
 
+    def ending(self, value: Any) -> str:
+        """A period by its last day."""
+        return self("week ending {day}", day=value) if self.period == WEEK else self.month(value)
+
     def day(self, value: Any) -> str:
         day = pd.Timestamp(value)
         return f"{day.day} {_catalogue(self.code).months[day.month - 1]} {day.year}"

@@ -41,6 +41,7 @@ class Period:
     longest_horizon: int
     # The two totals of `status.parquet`.
     totals: tuple[int, int]
+    # So many must have a count before a location is forecast.
     least_history: int
 
     @property
@@ -80,7 +81,7 @@ class Period:
 
 
 WEEK = Period(
-    "week", 1, forecast_horizon=12, outlook_horizon=26, longest_horizon=68, totals=(4, 12), least_history=52
+    "week", 1, forecast_horizon=12, outlook_horizon=26, longest_horizon=68, totals=(4, 12), least_history=26
 )
 MONTH = Period(
     "month",
@@ -89,7 +90,7 @@ MONTH = Period(
     outlook_horizon=6,
     longest_horizon=15,
     totals=(3, 6),
-    least_history=24,
+    least_history=8,
 )
 PERIODS = {period.name: period for period in (WEEK, MONTH)}
 

@@ -92,7 +92,8 @@ def _comparisons(
 
     for protocol in learned.scored:
         yield "inversion", protocol, "", smoothed, runs["inverted", "reduced"][:, 1]
-    yield "inversion", "chronological", "_seasonal_mean", smoothed, usual(past.smoothed)
+    if learned.is_tested:
+        yield "inversion", "chronological", "_seasonal_mean", smoothed, usual(past.smoothed)
     other = "forward_difference" if settings.transmission.derivative == "spline" else "spline"
     rates = settings.transmission.model_copy(update={"derivative": other})
     alternative = invert(smoothed, curve.place.population, rates).resimulate("reduced")
@@ -118,6 +119,12 @@ def _comparisons(
 
 def _climate_notes(learned: Learned) -> list[Note]:
     place = learned.curve.place
+    if not learned.is_tested:
+        lack = text(
+            "With under a year of counts, the fit stops at B(t): the SVR is left out, and so are the "
+            "shuffled and held-out tests."
+        )
+        return [Note("dropped", lack, place.name)]
     if learned.model is None:
         lack = text("Climate covers under half of the time, so the SVR was not trained.")
         return [Note("warning", lack, place.name)]

@@ -27,6 +27,15 @@ class Learned:
     model: ClimateModel | None = None
     importance: pd.DataFrame | None = None
 
+    @property
+    def is_tested(self) -> bool:
+        return "chronological" in self.scored
+
+
+def without_learning(curve: Curve) -> Learned:
+    """For under a year of counts: too few to tell the lags apart, or to hold any weeks out."""
+    return Learned(curve, curve, {"in_sample": np.flatnonzero(~curve.is_long_gap)})
+
 
 def learn(curve: Curve, settings: Settings) -> Learned:
     svr, place = settings.svr, curve.place

@@ -23,6 +23,7 @@ def actions(level: str, own: Mapping[Any, Sequence[str]], t: Language) -> list[s
         "normal": [t("Keep up weekly PSN 3M Plus, larva checks and PE.")],
         "silent": [t("Ask for the missing reports.")],
     }
+    level = "normal" if level == "unjudged" else level  # The routine goes on.
     # They are shown one after another, so each must end as a sentence does.
     typed = filter(None, map(str.strip, own.get(level, defaults[level])))
     return [action if action[-1] in ".!?;" else f"{action}." for action in typed]

@@ -29,6 +29,7 @@ class Bulletin:
     revisions: list[list[str]]
     klb_heading: str
     klb_signs: list[tuple[str, str]]
+    # Empty if no location has a year of counts, and so a seasonal threshold.
     how_threshold: str
     how_trends: str
     how_forecast: list[str]
@@ -44,15 +45,19 @@ def bulletin_of(
 ) -> Bulletin:
     by_location, names = (
         {each.location: each for each in chapters},
-        {row.location: row.name for row in view.rows},
+        {row.location: row.name for row in view.rows} | {each.location: each.name for each in view.too_short},
     )
     notes = merged(
         replace(note, location=names.get(note.location or "", note.location)) for note in results.notes
     )
+    has_seasons = any(chapter.seasons for chapter in by_location.values())
     return Bulletin(
         overview=view,
         chapters=by_location,
-        skipped=manifest["said"]["skipped"],
+        # The overview speaks of those that are too short.
+        skipped={
+            key: why for key, why in manifest["said"]["skipped"].items() if key not in manifest["too_short"]
+        },
         notes=[t.say(note) for note in notes],
         warnings=[t.say(note) for note in notes if note.kind == "warning" and not note.location][
             :_WARNINGS_SHOWN
@@ -61,7 +66,7 @@ def bulletin_of(
         revisions=_revisions(results.tables, names, t) if "revisions" in results.tables else [],
         klb_heading=klb_heading(settings.klb, t),
         klb_signs=list(klb_signs(settings.klb, t).values()),
-        how_threshold=how_threshold(settings.alerts, t),
+        how_threshold=how_threshold(settings.alerts, t) if has_seasons else "",
         how_trends=how_trends(t),
         how_forecast=how_forecast(settings.forecast.forecaster, manifest["has_groups"], t),
     )

@@ -12,7 +12,7 @@ from denguecast.text.language import Language
 from denguecast.view.completeness import completeness
 from denguecast.view.fit_scores import score_rows
 from denguecast.view.incidence import monthly_incidence
-from denguecast.view.levels import chance, klb_signs, level_name
+from denguecast.view.levels import chance, klb_signs, level_name, level_of
 from denguecast.view.seasons import Season, SeasonWords, season_words, seasons_of
 from denguecast.view.standing import Range, Standing, known, ranged
 from denguecast.view.what_if import WhatIf, what_if_words
@@ -69,7 +69,8 @@ def chapter_of(
 ) -> Chapter:
     """`tables` has this location's rows alone."""
     status, skill, (near, far) = tables["status"].iloc[0], tables.get("skill"), t.period.totals
-    is_silent, seasons = row.level == "silent", seasons_of(row.name, tables["season"])
+    is_silent = row.level == "silent"
+    seasons = seasons_of(row.name, tables["season"]) if "season" in tables else []
     newest = t.number(row.reported)
     if pd.notna(status.doubt):
         newest = t("{reported} (about {believed} believed)", reported=newest, believed=t.number(row.believed))
@@ -79,7 +80,9 @@ def chapter_of(
     ]
     coming = []
     for (day, cases), alert in zip(_ranges(tables["forecast"]), tables["alerts"].itertuples(), strict=True):
-        level, probability = ("silent", None) if is_silent else (alert.level, alert.exceedance_probability)
+        level, probability = (
+            ("silent", None) if is_silent else (level_of(alert), alert.exceedance_probability)
+        )
         threshold = known(alert.threshold // 1)
         coming.append(
             Coming(row.name, day, cases, threshold, known(probability), level, level_name(level, t))
@@ -113,11 +116,20 @@ def chapter_of(
             for d in tables["believed"].dropna(subset="doubt").itertuples()
         ],
         seasons=seasons,
-        season_words=season_words(seasons, tables, t),
+        season_words=season_words(seasons, tables, t) if seasons else _months_alone(tables, t),
         incidence={} if is_silent else monthly_incidence(tables, t),
         what_if=what_if_words(tables["scenarios"], t) if "scenarios" in tables else None,
         scores=score_rows(tables["metrics"], t) if "metrics" in tables else [],
     )
+
+
+def _months_alone(tables: Tables, t: Language) -> SeasonWords:
+    """The coming calendar months need no season."""
+    if "month_totals" not in tables:
+        return SeasonWords([], [], [])
+    totals = tables["month_totals"].pivot(index="first_day", columns="quantile", values="total_cases")
+    months = [(t.month(day), ranged(Range(*row), t)) for day, *row in totals[[0.5, 0.05, 0.95]].itertuples()]
+    return SeasonWords([], [], months)
 
 
 def _ranges(forecast: pd.DataFrame) -> list[tuple[date, Range]]:

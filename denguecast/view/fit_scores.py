@@ -46,8 +46,9 @@ def score_rows(metrics: pd.DataFrame, t: Language) -> list[list[str]]:
     return [row for row in rows if any(row[1:])]
 
 
-def protocol_meanings(t: Language) -> list[str]:
-    return [
+def protocol_meanings(t: Language, *, is_tested: bool = True) -> list[str]:
+    """A fit that is not tested has in-sample scores alone."""
+    in_sample, *tests, inverted = [
         t(
             "In-sample: scored on the weeks it learned from. It shows that the model can copy the "
             "past, not that it can predict."
@@ -63,3 +64,4 @@ def protocol_meanings(t: Language) -> list[str]:
         ),
         t("The inverted B is computed from the cases themselves, so its rows only check the arithmetic."),
     ]
+    return [in_sample, *tests * is_tested, inverted]

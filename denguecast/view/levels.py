@@ -4,10 +4,13 @@ from typing import Any
 
 from denguecast.alerts.levels import LEVELS, percent
 from denguecast.settings import KlbSettings
+from denguecast.store.history import is_judged
 from denguecast.text.language import Language
 
 # A level is never shown by colour alone.
-LEVEL_MARKS = {"normal": "○", "watch": "◆", "warning": "▲", "alarm": "■", "silent": "?"}
+LEVEL_MARKS = {"normal": "○", "watch": "◆", "warning": "▲", "alarm": "■", "silent": "?", "unjudged": "…"}
+# What stands in for a level: with no recent report, and with no threshold or no forecast.
+NO_LEVELS = ("silent", "unjudged")
 # Fill and ink, as in style.css.
 LEVEL_COLOURS = {
     "normal": ("#e6eef2", "#1c2630"),
@@ -15,12 +18,14 @@ LEVEL_COLOURS = {
     "warning": ("#f0a53c", "#1c2630"),
     "alarm": ("#a32b0a", "#ffffff"),
     "silent": ("#d9d2e9", "#1c2630"),
+    "unjudged": ("#ece6dc", "#1c2630"),
     "": ("#ffffff", "#505b65"),
 }
 
 
 def level_word(level: str, t: Language) -> str:
     names = {"normal": t("Normal"), "watch": t("Watch"), "warning": t("Warning"), "alarm": t("Alarm")}
+    names["unjudged"] = t("No level yet")
     return t.level_names.get(level) or names.get(level) or t("No recent report")
 
 
@@ -28,9 +33,14 @@ def level_name(level: str, t: Language) -> str:
     return f"{LEVEL_MARKS[level]} {level_word(level, t)}"
 
 
+def level_of(row: Any) -> str:
+    """For a row of `status` or `alerts`."""
+    return row.level if is_judged(row) else "unjudged"
+
+
 def level_step(status: Any) -> int:
     """How many levels it has risen since the last bulletin."""
-    is_known = status.has_recent_report and status.previous_level in LEVELS
+    is_known = status.has_recent_report and is_judged(status) and status.previous_level in LEVELS
     return LEVELS.index(status.level) - LEVELS.index(status.previous_level) if is_known else 0
 
 

@@ -10,21 +10,24 @@ from epiweeks import Week
 
 from denguecast.alerts.levels import LEVELS, ranked
 from denguecast.dataset import Outline
-from denguecast.ingest.gazetteer import Known, known_in
+from denguecast.ingest.gazetteer import Known, known_areas, known_in
 from denguecast.settings import Settings, validated
 from denguecast.store.runs import Run, stale
 from denguecast.text.language import Language
-from denguecast.text.sentences import some
+from denguecast.text.sentences import at, some
 from denguecast.time.periods import WEEK, inner_columns
 from denguecast.view.actions import actions
 from denguecast.view.completeness import CHANGING, is_late, newest_in_words
-from denguecast.view.levels import level_name
+from denguecast.view.levels import NO_LEVELS, level_name
 from denguecast.view.map import Map, outline_map, tile_map
+from denguecast.view.reported_counts import Reported, cases_so_far, reported_of, reporting_now, summed
+from denguecast.view.short_history import SEASON_TAKES_A_YEAR, no_forecast_yet, not_known_yet
 from denguecast.view.standing import Standing, standing_of
 
 _NAMED, _NAMED_IN_ACTIONS, _MOST_URGENT, _LISTED = 3, 12, 3, 8
 # The headline mentions doubts that move its count by this share.
 _NOTABLE_DOUBT = 0.1
+_COUNTS_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Step:
 
 @dataclass(frozen=True)
 class Overview:
+    """If no location is long enough to forecast it has no `rows`, and shows `too_short` alone."""
+
     area: str
     office: str
     when: str
@@ -55,6 +60,15 @@ class Overview:
     totals: list[Standing]
     legend: list[tuple[str, str]]
     meaning: str
+    # What a short history cannot tell yet, and when it will.
+    not_yet: list[str]
+    too_short: list[Reported]
+    # Their sum, if they are all that there is.
+    too_short_total: Reported | None = None
+
+    @property
+    def too_short_listed(self) -> list[Reported]:
+        return self.too_short[:_COUNTS_LISTED]
 
     @property
     def listed(self) -> list[Standing]:
@@ -64,7 +78,14 @@ class Overview:
 
 def overview_of(run: Run, t: Language) -> Overview:
     settings = validated(run.manifest["settings"], str(run.folder))
-    return overview(inner_columns(run.table("status")), run.manifest, settings, t)
+    weekly = run.table("weekly") if run.manifest.get("too_short") else None
+    return overview(inner_columns(run.table("status")), run.manifest, settings, t, weekly=weekly)
+
+
+def parents_of(status: pd.DataFrame, manifest: Mapping[str, Any]) -> list[str]:
+    """The parent areas, whether or not their locations are forecast."""
+    short = [each["parent"] for each in manifest.get("too_short", {}).values() if each["parent"]]
+    return list(dict.fromkeys([*status.parent[~status.is_total].dropna(), *short]))
 
 
 def overview(
@@ -74,8 +95,16 @@ def overview(
     t: Language,
     outlines: Sequence[Outline] = (),
     parent: tuple[str, Any] | None = None,
+    weekly: pd.DataFrame | None = None,
 ) -> Overview:
-    """`parent` narrows it to one parent area: its name, and its forecast with the columns of `status`."""
+    """`parent` narrows it to one parent area: its name, and its forecast with the columns of `status`.
+
+    `weekly` has the counts of the locations that are too short to forecast.
+    """
+    short = [] if weekly is None else reported_of(weekly, manifest.get("too_short", {}), t)
+    short = [each for each in short if not parent or each.parent == parent[0]]
+    if status.empty or (parent and not (status.parent[~status.is_total] == parent[0]).any()):
+        return _counts_alone(short, parent[0] if parent else "", manifest, settings, t)
     known, status = known_in(status), ranked(status)
     parts, totals = status[~status.is_total], status[status.is_total]
     if parent:
@@ -104,7 +133,13 @@ def overview(
         area=area,
         office=settings.report.office,
         when=_when(cutoff, t),
-        reported=_reported(now, parts, 0 if parent else len(manifest["skipped"]), t),
+        reported=_reported(
+            len(now),
+            list(parts["name"][~parts.location.isin(now.location)]),
+            0 if parent else len(manifest["skipped"]),
+            t,
+        )
+        + _doubted(now, t),
         banners=_banners(manifest, settings, t),
         sentences=[
             _cases_now(now, totals[totals.location == getattr(whole, "location", None)], t),
@@ -112,7 +147,9 @@ def overview(
             _thresholds_and_changes(rows, sums, parts, manifest, t),
         ],
         most_urgent=_most_urgent(urgent, steps, t)
-        if len(rows + sums) > 1
+        if urgent and len(rows + sums) > 1
+        else _no_alert(rows, bool(short), t)
+        if len(rows + sums) > 1 or rows[0].level == "unjudged"
         else " ".join([t("Level: {level}.", level=rows[0].level_name), *steps[0].actions[:2]]),
         level=max((row.level for row in urgent), key=LEVELS.index, default=rows[0].level),
         map=outline_map(outlines, levels, is_whole=not parent)
@@ -129,10 +166,7 @@ def overview(
         ),
         rows=rows,
         totals=sums,
-        legend=[
-            (level, level_name(level, t))
-            for level in [*reversed(LEVELS), *{"silent"} & {row.level for row in rows}]
-        ],
+        legend=[(level, level_name(level, t)) for level in [*reversed(LEVELS), *_in_place_of_levels(rows)]],
         meaning=t(
             "A level is the highest chance that one of the next {n} weeks passes the location's alert "
             "threshold: {second} from {watch:.0%}, {third} from {warning:.0%}, {fourth} from {alarm:.0%}. "
@@ -146,7 +180,59 @@ def overview(
             warning=alerts.warning,
             alarm=alerts.alarm,
         ),
+        not_yet=_not_yet(parts, short, manifest, t),
+        too_short=short,
     )
+
+
+def _counts_alone(
+    short: list[Reported], parent: str, manifest: Mapping[str, Any], settings: Settings, t: Language
+) -> Overview:
+    cutoff = date.fromisoformat(manifest["data_cutoff"])
+    now = reporting_now(short, cutoff)
+    names = pd.DataFrame({"name": each.name, "parent": each.parent or None} for each in short)
+    known = known_areas({each.location: each.parent or None for each in short})
+    late = [each.name for each in short if each not in now]
+    return Overview(
+        area=parent or _area(names, short[0] if len(short) == 1 else None, known, settings, t),
+        office=settings.report.office,
+        when=_when(cutoff, t),
+        reported=_reported(len(now), late, 0 if parent else len(manifest["skipped"]), t),
+        banners=_banners(manifest, settings, t),
+        sentences=cases_so_far(short, cutoff, t),
+        most_urgent=t.say(no_forecast_yet([each.steps_with_count for each in short], t.period)),
+        level="unjudged",
+        map=None,
+        steps=[],
+        steps_note="",
+        rows=[],
+        totals=[],
+        legend=[],
+        meaning="",
+        not_yet=[t.say(SEASON_TAKES_A_YEAR)],
+        too_short=short,
+        too_short_total=summed(short, t),
+    )
+
+
+def _not_yet(
+    parts: pd.DataFrame, short: list[Reported], manifest: Mapping[str, Any], t: Language
+) -> list[str]:
+    """Runs of earlier releases did not record the length of a history."""
+    steps = {
+        key: own["periods_with_count"]
+        for key, own in manifest["locations"].items()
+        if "periods_with_count" in own
+    }
+    said = not_known_yet(parts, steps, t.period)
+    if short:
+        names = some(sorted(each.name for each in short), _NAMED)
+        said.insert(0, at(names, no_forecast_yet([each.steps_with_count for each in short], t.period)))
+    return [t.say(sentence) for sentence in said]
+
+
+def _in_place_of_levels(rows: list[Standing]) -> list[str]:
+    return [level for level in NO_LEVELS if any(row.level == level for row in rows)]
 
 
 def _area(parts: pd.DataFrame, whole: Any, known: Known | None, settings: Settings, t: Language) -> str:
@@ -175,14 +261,17 @@ def _when(last: date, t: Language) -> str:
     )
 
 
-def _reported(now: pd.DataFrame, parts: pd.DataFrame, skipped: int, t: Language) -> str:
-    count, late = len(parts) + skipped, parts["name"][~parts.location.isin(now.location)]
-    reported = t.counted("{k} of {n} location reported.", "{k} of {n} locations reported.", count, k=len(now))
-    if len(late) and len(now):
-        reported += " " + t("Not yet: {names}.", names=some(late.sort_values(), _NAMED))
-    if doubted := int((now.doubt.notna() & ~now.doubt.isin(CHANGING)).sum()):
-        reported += " " + t.counted("{n} count is doubted.", "{n} counts are doubted.", doubted)
+def _reported(now: int, late: list[str], skipped: int, t: Language) -> str:
+    count = now + len(late) + skipped
+    reported = t.counted("{k} of {n} location reported.", "{k} of {n} locations reported.", count, k=now)
+    if late and now:
+        reported += " " + t("Not yet: {names}.", names=some(sorted(late), _NAMED))
     return reported
+
+
+def _doubted(now: pd.DataFrame, t: Language) -> str:
+    doubted = int((now.doubt.notna() & ~now.doubt.isin(CHANGING)).sum())
+    return " " + t.counted("{n} count is doubted.", "{n} counts are doubted.", doubted) if doubted else ""
 
 
 def _banners(manifest: Mapping[str, Any], settings: Settings, t: Language) -> list[str]:
@@ -199,7 +288,7 @@ def _banners(manifest: Mapping[str, Any], settings: Settings, t: Language) -> li
     if manifest["as_of"] and manifest.get("is_replay", manifest["as_of"] < manifest["created_at"][:10]):
         banners.append(t("This is a replay, with only the data known on {day}.", day=issued))
     if age > settings.reporting.days_allowed(t.period):
-        banners.append(t.say(stale(cutoff, age, t.period)))
+        banners.append(t.say(stale(cutoff, age, t.period, manifest.get("has_forecast", True))))
     return banners
 
 
@@ -262,7 +351,9 @@ def _thresholds_and_changes(
     rows: list[Standing], sums: list[Standing], parts: pd.DataFrame, manifest: Mapping[str, Any], t: Language
 ) -> str:
     above = [row.name for row in rows if row.is_above]
-    if len(parts) == 1:
+    if parts.threshold_now.isna().all():
+        said = t("There is no alert threshold for this week")
+    elif len(parts) == 1:
         said = (
             t("Cases are above the alert threshold now")
             if len(above)
@@ -304,7 +395,7 @@ def _steps(rows: list[Standing], settings: Settings, t: Language) -> list[Step]:
     """From the highest level that is up down to normal, since each adds to those below."""
     highest = max((LEVELS.index(row.level) for row in rows if row.level in LEVELS), default=-1)
     steps = []
-    for level in [*reversed(LEVELS[: highest + 1]), *{"silent"} & {row.level for row in rows}]:
+    for level in [*reversed(LEVELS[: highest + 1]), *_in_place_of_levels(rows)]:
         names = [row.name for row in rows if row.level == level]
         count = sum(row.level == level and row.rank is not None for row in rows)
         heading = level_name(level, t) + (f" ({count})" if len(rows) > 1 and (count or not names) else "")
@@ -313,9 +404,17 @@ def _steps(rows: list[Standing], settings: Settings, t: Language) -> list[Step]:
     return steps
 
 
+def _no_alert(rows: list[Standing], has_short: bool, t: Language) -> str:
+    """A location that was not judged gets no all-clear."""
+    levels = {row.level for row in rows}
+    if "unjudged" in levels and "normal" not in levels:
+        return t("With no alert threshold there is no level yet, which does not mean that all is well.")
+    if "unjudged" in levels or has_short:
+        return t("No alert is up in the locations that have a level.")
+    return t("No alert is up.")
+
+
 def _most_urgent(urgent: list[Standing], steps: list[Step], t: Language) -> str:
-    if not urgent:
-        return t("No alert is up.")
     parts, shown = (
         [t("Most urgent:")],
         [step for step in steps if step.level in {row.level for row in urgent}],

@@ -9,7 +9,15 @@ import pandas as pd
 from denguecast.alerts.levels import status_reason
 from denguecast.settings import KlbSettings
 from denguecast.text.language import Language
-from denguecast.view.levels import chance, klb_signs, level_change, level_name, level_step, trend_name
+from denguecast.view.levels import (
+    chance,
+    klb_signs,
+    level_change,
+    level_name,
+    level_of,
+    level_step,
+    trend_name,
+)
 
 
 class Range(NamedTuple):
@@ -30,7 +38,10 @@ def ranged(figure: Range | None, t: Language) -> str:
 
 @dataclass(frozen=True)
 class Standing:
-    """None is a figure that is not known. A silent location has the level `silent`, and no forecast."""
+    """None is a figure that is not known. A silent location has the level `silent`, and no forecast.
+
+    One with no threshold has the level `unjudged`.
+    """
 
     location: str
     name: str
@@ -94,7 +105,7 @@ def standing_of(
     is_current, last_day = bool(status.has_recent_report), status.reference_date.date()
     # An older count would pass for that of the bulletin's period. Calendars differ by up to six days.
     has_count = is_current and pd.notna(status.cases) and (cutoff - last_day).days < 7
-    level = status.level if is_current else "silent"
+    level = level_of(status) if is_current else "silent"
     near, far, peak = (
         Range.of(status, n) if is_current else None for n in ("near_total", "far_total", "peak_cases")
     )

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 from fastapi import APIRouter, HTTPException, Query, Response
 
+from denguecast.errors import InputError
 from denguecast.ingest.names import name_key
 from denguecast.store.housekeeping import published_runs
 from denguecast.store.schemas import SCHEMAS
@@ -53,6 +54,10 @@ def _json(latest: Published, name: str, location: str | None) -> bytes:
         usual = status.get("name", status.location).map(name_key) == name_key(location)
         found = status.location[usual | (status.location.map(name_key) == name_key(location))]
         if len(found) != 1:
+            try:
+                latest.run.require_forecast(location)
+            except InputError as error:
+                raise HTTPException(404, error.text) from None
             raise HTTPException(404, text("There is no location {name!r}.", name=location))
         location = found.iloc[0]
     rows = table if location is None else table[table.location == location]

@@ -46,13 +46,15 @@ def _staleness(run: Run, visit: Visit) -> str:
     cutoff, settings = date.fromisoformat(run.manifest["data_cutoff"]), visit.request.settings()
     age, allowed = (settings.schedule.today() - cutoff).days, settings.reporting.days_allowed(run.period)
     is_news = age > allowed >= run.manifest["data_age_days"] and not run.manifest.get("is_sample")
-    return _language(run, visit.t.code).say(stale(cutoff, age, run.period)) if is_news else ""
+    return (
+        _language(run, visit.t.code).say(stale(cutoff, age, run.period, run.has_forecast)) if is_news else ""
+    )
 
 
 def _is_delay_unknown(latest: Published, visit: Visit) -> bool:
     run = latest.run
     is_learned = "delays.parquet" in run.manifest["files"] and run.table("delays").is_learned.any()
-    return not is_learned and visit.request.settings().reporting.lateness is None
+    return run.has_forecast and not is_learned and visit.request.settings().reporting.lateness is None
 
 
 @router.get("/")
@@ -120,8 +122,9 @@ def bulletins(
     visit: Visiting, location: str | None = None, horizon: int = 1, withdrawn: bool = False
 ) -> Response:
     runs, latest = published_runs(visit.folder)[::-1], visit.latest()
-    if latest is None:
-        return visit.page("bulletins.html", runs=runs, record=None)
+    if latest is None or not latest.run.has_forecast:
+        local = visit.request.schedule.local
+        return visit.page("bulletins.html", runs=runs, record=None, withdrawn=withdrawn, local=local)
     t = _language(latest.run, visit.t.code)
     issued, counts, names = _record(latest, visit.folder, tuple(run.folder.name for run in runs))
     location = location if location in names else next(iter(names))

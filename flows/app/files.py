@@ -19,6 +19,7 @@ from denguecast.text.questions import Choice, Question
 from denguecast.text.sentences import some, text
 from denguecast.text.terms import term
 from denguecast.time.periods import inner_columns
+from denguecast.view.short_history import counts_alone
 from flows.app.guards import Form
 from flows.app.site import Visit, Visiting, go_to
 from flows.app.uploading import receive
@@ -139,7 +140,8 @@ def _understood(dataset: Dataset, names: list[str], t: Language) -> dict[str, An
             )
             for reading, where in alike.items()
         ],
-        "warnings": [t.say(note) for note in notes if note.kind == "warning"],
+        "warnings": [t.say(said) for said in [counts_alone(dataset)] if said]
+        + [t.say(note) for note in notes if note.kind == "warning"],
         "notes": [
             _without_setting_names(t.say(note)) for note in notes if note.kind not in ("warning", "read")
         ],

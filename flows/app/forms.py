@@ -185,8 +185,9 @@ def what_if(
     from denguecast.api import run_scenario  # It takes seconds, and most visits never need it.
 
     if (latest := visit.latest()) is None:
-        return visit.page("what_if.html", names={})
-    run = latest.run
+        return visit.page("what_if.html", names={}, has_bulletin=False)
+    if not (run := latest.run).has_forecast:
+        return visit.page("what_if.html", names={}, has_bulletin=True)
     status, t, words = run.table("status"), Language(visit.t.code, run.period), None
     status = status.sort_values(["is_total", "location"], ascending=[False, True]).set_index(
         "location", drop=False

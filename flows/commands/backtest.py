@@ -23,6 +23,7 @@ def backtest(
         from denguecast.evaluation.as_known import Kind
         from denguecast.evaluation.backtest import check_start
         from denguecast.forecast.forecasters import check_period, checked_horizon, with_reference
+        from denguecast.ingest.inputs import long_enough
         from denguecast.outputs.page.backtest import summaries
         from denguecast.store.runs import open_run
         from tasks.reading import read_ahead
@@ -30,7 +31,7 @@ def backtest(
         scored = with_reference(settings.forecast.forecaster, forecasters or ())
         steps.info(text("Reading the inputs"))
         with read_ahead(request, settings) as dataset:
-            check_start(dataset.places, start)
+            check_start(long_enough(dataset).places, start)
             checked_horizon(horizon, dataset.period)
             check_period(scored, dataset.period)
             steps.info(text("Starting Prefect"))

@@ -12,7 +12,7 @@ from denguecast.store.disk import replace_files
 from denguecast.store.runs import open_run
 from denguecast.text.sentences import some, text
 from denguecast.time.periods import inner_columns
-from denguecast.view.overview import overview
+from denguecast.view.overview import overview, parents_of
 from flows.terminal import say
 
 
@@ -34,7 +34,7 @@ def brief(request: RunRequest, areas: list[str], out: Path | None) -> int:
         settings = settings.model_copy(
             update={"report": request.settings().report.model_copy(update={"geojson": geojson})}
         )
-    parents = list(status.parent[~status.is_total].dropna().unique())
+    parents = parents_of(status, run.manifest)
     chosen = [
         [name for name in parents if area == name]
         or [name for name in parents if usual_name(area) == usual_name(name)]
@@ -49,12 +49,22 @@ def brief(request: RunRequest, areas: list[str], out: Path | None) -> int:
             )
         )
     path, t = Path(settings.report.geojson or ""), settings.language(run.period)
-    outlines = read_outlines(path, list(status.location[~status.is_total]))[0] if path.is_file() else []
-    files = {} if areas else brief_files(overview(status, run.manifest, settings, t, outlines), t)
+    locations, weekly = list(status.location[~status.is_total]), run.table("weekly")
+    outlines = read_outlines(path, locations)[0] if locations and path.is_file() else []
+    files = (
+        {} if areas else brief_files(overview(status, run.manifest, settings, t, outlines, weekly=weekly), t)
+    )
     paths = run.table("forecast_samples")
     wanted = [name for found in chosen for name in found] or parents
     files |= parent_briefs(
-        status, lambda names: paths[paths.location.isin(names)], run.manifest, settings, t, outlines, wanted
+        status,
+        lambda names: paths[paths.location.isin(names)],
+        run.manifest,
+        settings,
+        t,
+        outlines,
+        wanted,
+        weekly,
     )
     replace_files(out, files)
     for name in files:

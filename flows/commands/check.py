@@ -16,6 +16,7 @@ from denguecast.text.notes import merged
 from denguecast.text.sentences import Text, at, counted, some, text
 from denguecast.text.terms import term
 from denguecast.time.periods import inner_columns
+from denguecast.view.short_history import counts_alone
 from flows.terminal import say, show_table
 
 
@@ -37,12 +38,11 @@ def check(request: RunRequest, out: Path | None) -> int:
         known = own[["cases", *CLIMATE_VARIABLES]].count()
         span = (f"{day:%Y-%m-%d}" for day in own.period_start.iloc[[0, -1]])
         rows.append([name, *span, Text("{n:,.0f}", {"n": own.cases.sum()}), *map(str, known)])
-        if 0 < known.cases < period.least_history:
-            hint = ALIAS_HINT * (len(dataset.places) > 1)
+        if known.cases < period.least_history and dataset.can_be_forecast:
             sentence = text(
-                "a run needs {least} weeks of cases, not {n}.", least=period.least_history, n=known.cases
+                "a forecast needs {least} weeks of cases, not {n}.", least=period.least_history, n=known.cases
             )
-            short.append(at(term("warning"), at(name, sentence.of(period) + hint)))
+            short.append(at(term("warning"), at(name, sentence.of(period) + ALIAS_HINT)))
     headings = [
         text("Location"),
         text("First week"),
@@ -65,14 +65,14 @@ def check(request: RunRequest, out: Path | None) -> int:
         )
     if settings.open_meteo.enabled:
         say(text("A run fetches missing weather from Open-Meteo; this check does not."))
-    for line in short:
+    for line in filter(None, [*short, counts_alone(dataset)]):
         say(line, "yellow")
     for name, why in dataset.skipped.items():
         say(text("skipped {name}: {why}", name=name, why=why), "red")
     if out:
         replace_files(out.parent, {out.name: parquet_bytes("weekly", dataset.weekly, period=period)})
         say(text("Wrote {path}", path=out))
-    return 3 if dataset.skipped or 0 < len(short) < len(dataset.places) else 0
+    return 3 if dataset.skipped or short else 0
 
 
 def _show_versions(days: frozenset[date]) -> None:

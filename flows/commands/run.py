@@ -30,7 +30,7 @@ def run(request: RunRequest, wait_for_server: Callable[[], str]) -> int:
             published = open_run(weekly_run(**asdict(request)))
     settings = request.settings()
     t = settings.language(published.period)
-    if published.manifest["created_at"] >= began:
+    if published.manifest["created_at"] >= began and published.has_forecast:
         _show_fit(published, t.in_weeks)
     _show_levels(overview_of(published, t), t)
     status, latest = say_caveats(published.manifest), request.folder.current
@@ -48,7 +48,8 @@ def run(request: RunRequest, wait_for_server: Callable[[], str]) -> int:
     say(text("Brief:    {path}, .png and .txt", path=latest / "brief.pdf"))
     say(text("Excel:    {path}", path=latest / "summary.xlsx"))
     say(text("Tables:   {path}", path=latest))
-    say(text("Models:   {path}", path=request.folder.models / published.manifest["run_id"]))
+    if published.manifest["models"]:
+        say(text("Models:   {path}", path=request.folder.models / published.manifest["run_id"]))
     return status
 
 
@@ -59,7 +60,7 @@ def _show_fit(published: Run, t: Language) -> None:
     for name, own in metrics.groupby("location", sort=False):
         show_table(score_headings(t), score_rows(own, t), t("Fit of the method: {name}", name=name))
     say()
-    for meaning in protocol_meanings(t):
+    for meaning in protocol_meanings(t, is_tested="chronological" in set(metrics.protocol)):
         console().print(meaning)
 
 
@@ -69,6 +70,10 @@ def _show_levels(view: Overview, t: Language) -> None:
         console().print(line)
     for row in view.listed:
         say(row.line(t))
-    if view.rows[-1] not in view.listed:
+    if view.rows and view.rows[-1] not in view.listed:
         say(", ".join(step.heading for step in view.steps))
+    for place in view.too_short_listed:
+        say(place.line(t))
+    for line in [view.most_urgent] * (not view.rows) + view.not_yet:
+        console().print(line)
     say()

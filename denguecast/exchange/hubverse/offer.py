@@ -33,6 +33,7 @@ class Offer:
         if is_backtest:
             quantiles = run.table("backtest")
             return cls(run, team, quantiles, quantiles.head(0), True, run.period)
+        run.require_forecast()
         quantiles = run.table("forecast")
         if "outlook.parquet" in run.manifest["files"]:
             outlook = run.table("outlook")

@@ -9,15 +9,16 @@ import pandas as pd
 
 from denguecast.dataset import Outline
 from denguecast.forecast.paths import quantiles
-from denguecast.outputs.brief.typesetting import MARGIN, Sheet
+from denguecast.outputs.brief.typesetting import GREY, MARGIN, Sheet
 from denguecast.settings import Settings
 from denguecast.store.disk import safe_name
 from denguecast.text.language import Language
 from denguecast.view.overview import Overview, overview
+from denguecast.view.reported_counts import chart_key
 from denguecast.view.standing import Standing, ranged
 
 MOST_CHARACTERS = 3999
-_A4, _PHONE_PIXELS, _GREY = (8.27, 11.69), 1080, "#505b65"
+_A4, _PHONE_PIXELS = (8.27, 11.69), 1080
 
 
 def brief_files(view: Overview, t: Language, name: str = "brief") -> dict[str, bytes]:
@@ -43,6 +44,7 @@ def parent_briefs(
     t: Language,
     outlines: Sequence[Outline],
     parents: Sequence[str],
+    weekly: pd.DataFrame | None = None,
 ) -> dict[str, bytes]:
     """`samples` gives some locations' paths. A parent with no total of its own gets their sum."""
     files: dict[str, bytes] = {}
@@ -59,7 +61,7 @@ def parent_briefs(
             low, middle, high = quantiles(paths.to_numpy(float), np.array([0.05, 0.5, 0.95]))
             whole = SimpleNamespace(near_total_low=low, near_total=middle, near_total_high=high, trend=None)
         files |= brief_files(
-            overview(status, manifest, settings, t, outlines, (parent, whole)),
+            overview(status, manifest, settings, t, outlines, (parent, whole), weekly),
             t,
             f"brief-{safe_name(parent)}",
         )
@@ -81,17 +83,49 @@ def _key(view: Overview, t: Language) -> str:
 def _set(view: Overview, t: Language, width: float) -> Sheet:
     sheet = Sheet(width)
     sheet.paragraph(f"{t('Dengue bulletin')}: {view.area}", 15, is_bold=True)
-    sheet.paragraph(" · ".join(filter(None, [view.office, view.when, view.reported])), 9, colour=_GREY)
+    sheet.paragraph(" · ".join(filter(None, [view.office, view.when, view.reported])), 9, colour=GREY)
     for banner in view.banners:
         sheet.paragraph(banner, 9, is_bold=True, level="silent")
     sheet.paragraph(" ".join(view.sentences), 10)
     sheet.paragraph(view.most_urgent, 10, is_bold=True)
+    sheet.paragraph(_not_yet(view, t), 9)
+    if view.rows:
+        _set_levels(sheet, view, t)
+    if view.too_short:
+        _set_counts(sheet, view, t)
+    return sheet
+
+
+def _not_yet(view: Overview, t: Language) -> str:
+    return " ".join([t("Not known yet."), *view.not_yet]) if view.not_yet else ""
+
+
+def _not_listed(view: Overview, t: Language) -> str:
+    more = len(view.too_short) - len(view.too_short_listed)
+    return t("More locations are in the full bulletin: {n}.", n=more) if more else ""
+
+
+def _set_counts(sheet: Sheet, view: Overview, t: Language) -> None:
+    places, total = view.too_short_listed, list(filter(None, [view.too_short_total]))
+    sheet.y += 4
+    sheet.paragraph(
+        t("Locations with no forecast yet") if view.rows else t("Reported counts"), 12, is_bold=True
+    )
+    sheet.charts(total, 1, 90, t)
+    if len(places) == 1 and not view.rows:
+        sheet.charts(places, 1, 150, t)
+    else:
+        sheet.charts(places, 3 if sheet.width > 400 else 2, 40, t)
+    sheet.paragraph(f"{chart_key(total + places, t)} {_not_listed(view, t)}", 8, colour=GREY)
+
+
+def _set_levels(sheet: Sheet, view: Overview, t: Language) -> None:
     if view.map:
-        sheet.map(view.map, 250 if width > 400 and view.map.is_tiles else 380)
+        sheet.map(view.map, 250 if sheet.width > 400 and view.map.is_tiles else 380)
         sheet.paragraph(
             "   ".join(name for _, name in view.legend) + (f". {view.map.key}" if view.map.key else ""),
             8,
-            colour=_GREY,
+            colour=GREY,
         )
     sheet.paragraph(t("What to do"), 12, is_bold=True)
     for step in view.steps:
@@ -100,7 +134,7 @@ def _set(view: Overview, t: Language, width: float) -> Sheet:
         )
         sheet.paragraph(" ".join(step.actions), 9.5, indent=4)
         sheet.y += 4
-    sheet.paragraph(view.steps_note, 8, colour=_GREY)
+    sheet.paragraph(view.steps_note, 8, colour=GREY)
     sheet.y += 4
     shares = [0.33, 0.23, 0.15, 0.29]
     sheet.row([t("Location"), t("Level"), t("Cases"), t("Next {n} weeks", n=t.period.totals[0])], shares, 8.5)
@@ -117,8 +151,7 @@ def _set(view: Overview, t: Language, width: float) -> Sheet:
             level=row.level,
         )
     sheet.y += 4
-    sheet.paragraph(f"{_key(view, t)} {view.meaning}", 8, colour=_GREY)
-    return sheet
+    sheet.paragraph(f"{_key(view, t)} {view.meaning}", 8, colour=GREY)
 
 
 def brief_text(view: Overview, t: Language) -> str:
@@ -142,11 +175,15 @@ def brief_text(view: Overview, t: Language) -> str:
     parts = [
         "\n".join(filter(None, head)),
         " ".join(view.sentences),
+        "" if view.rows else view.most_urgent,
+        _not_yet(view, t),
         "\n".join(row.line(t) for row in view.listed),
-        t("What to do").upper(),
+        t("What to do").upper() * bool(steps),
         *steps,
+        "\n".join([*(place.line(t) for place in view.too_short_listed), _not_listed(view, t)]).strip(),
     ]
-    body, foot = "\n\n".join(parts), f"\n\n{view.steps_note} {view.meaning}\n"[:1000]
+    body = "\n\n".join(filter(None, parts))
+    foot = f"\n\n{view.steps_note} {view.meaning}\n"[:1000] if view.rows else "\n"
     # Chat services count UTF-16 units.
     room = 2 * MOST_CHARACTERS - len(foot.encode("utf-16-le"))
     if len(body.encode("utf-16-le")) > room:

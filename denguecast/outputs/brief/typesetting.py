@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.collections import LineCollection, PatchCollection, PathCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.path import Path as Outline
@@ -18,10 +18,13 @@ from matplotlib.patheffects import withStroke
 from PIL import Image, ImageFont
 
 from denguecast.outputs.charts.figure_style import INK, as_palette
+from denguecast.text.language import Language
 from denguecast.view.levels import LEVEL_COLOURS
 from denguecast.view.map import Map
+from denguecast.view.reported_counts import Reported
 
 MARGIN, _LEADING = 16, 1.32
+GREY, _GUTTER = "#505b65", 12
 
 
 @cache
@@ -147,6 +150,45 @@ class Sheet:
             (x, y), size = zoom * np.array([label.x, label.y]) + corner, 0.95 * zoom * label.size
             self._write("\n".join(label.lines), x, y, size, ink, ha="center", va="center", path_effects=halo)
         self.y += zoom * drawn.height + 10
+
+    def charts(self, places: Sequence[Reported], across: int, height: float, t: Language) -> None:
+        """Bars of counts, so many charts side by side, each under its name and its newest count."""
+        width = (self.width - 2 * MARGIN + _GUTTER) / across - _GUTTER
+        for first in range(0, len(places), across):
+            top = self.y
+            for column, place in enumerate(places[first : first + across]):
+                x = MARGIN + column * (width + _GUTTER)
+                name, *rest = wrapped(place.name, 9, width - 9, is_bold=True)
+                self._write(name + "…" * bool(rest), x, top + 10, 9, weight="bold")
+                self._write(place.newest_in_words(t), x, top + 20, 6.5 if across > 1 else 8, GREY)
+                self._bars(place, (x, top + 32, width, height), 6 if across > 1 else 8, t)
+            self.y += height + 48
+
+    def _bars(self, place: Reported, box: tuple[float, ...], size: float, t: Language) -> None:
+        """Figures stand above the bars if they fit, and otherwise above the highest alone."""
+        (left, top, width, height), counts = box, place.charted
+        room, bottom = width / len(counts), top + height
+        highest = max(counts[::-1], key=lambda count: count.cases or 0)
+        has_room = _font(False).getlength(t.number(highest.cases)) * size / 100 < room - 1
+        shapes = [Rectangle((left, bottom), width, 0.4, color=GREY, linewidth=0)]
+        for step, count in enumerate(counts):
+            x, wide = left + room * (step + 0.5), min(0.75 * room, 40)
+            y = bottom - height * (count.cases or 0) / max(highest.cases or 0, 4)
+            if count.cases is None or has_room or count is highest:
+                self._write(
+                    "×" if count.cases is None else t.number(count.cases), x, y - 2, size, ha="center"
+                )
+            if count.cases is not None:
+                fill = "white" if count.is_partial else GREY
+                shapes.append(
+                    Rectangle(
+                        (x - wide / 2, y), wide, bottom - y, facecolor=fill, edgecolor=GREY, linewidth=0.5
+                    )
+                )
+        self._steps.append(lambda axes, _: axes.add_collection(PatchCollection(shapes, match_original=True)))
+        if len(counts) > 1:
+            for count, x, side in ((counts[0], left, "left"), (counts[-1], left + width, "right")):
+                self._write(t.start(count.last_day), x, bottom + size + 2, size, GREY, ha=side)
 
     def saved(self, kind: str, inches: tuple[float, float], dpi: int = 72) -> bytes:
         figure, content = Figure(figsize=inches, dpi=dpi), io.BytesIO()

@@ -133,7 +133,9 @@ def _fits(tables: Tables, t: Language) -> Picture:
     legend(axes[0], 2)
     return picture(
         figure,
-        t("The epidemic simulated again. The held-out run starts from the last training week."),
+        t("The epidemic simulated again. The held-out run starts from the last training week.")
+        if "held_out" in tables
+        else t("The epidemic simulated again."),
     )
 
 

@@ -10,8 +10,11 @@ from markupsafe import Markup
 from denguecast.results import Tables
 from denguecast.text.language import Language
 from denguecast.view.completeness import CHANGING
+from denguecast.view.reported_counts import Reported
 
 _SHOWN_WEEKS, _LEAST_SHOWN, _SMALL_SHOWN = 40, 30, 12
+# A chart of counts has room for so many figures above its bars, and so many dates below them.
+_MOST_FIGURES, _MOST_DATES = 13, 4
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class _Axes:
 
     def line(self, counts: pd.Series) -> str:
         """It breaks at a missing value."""
-        starts = np.append(True, counts.isna()[:-1])
+        starts = counts.isna().shift(fill_value=True)
         points = zip(starts, self.x(counts.index), self.y(counts), strict=True)
         return "".join(
             f"M{x:.0f} {y:.0f}h0" if is_start else f"L{x:.0f} {y:.0f}" for is_start, x, y in points if y == y
@@ -112,6 +115,8 @@ def fan_chart(tables: Tables, quantiles: pd.DataFrame, t: Language) -> Markup:
         median=axes.line(quantiles[0.5]),
     )
     keys = {"reported": t("Reported"), "threshold": t("Alert threshold"), "median": t("Forecast")}
+    if channel.threshold.isna().all():
+        del keys["threshold"]
     if _expected(believed).notna().any():
         keys["expected"] = t("With reports still expected")
     return _framed(axes, [paths, *rings], keys, t("The forecast"), t("Cases a week"), t)
@@ -128,6 +133,34 @@ def series_chart(values: pd.Series, unit: str, t: Language) -> Markup:
     """One line through time. `values` is indexed by date."""
     axes = _axes(values.index[0], values.index[-1], values.max())
     return _framed(axes, [_paths(grid=_grid(axes), reported=axes.line(values))], {}, unit, unit, t)
+
+
+def counts_chart(place: Reported, t: Language) -> Markup:
+    """A bar for each period, so that even a single count can be seen."""
+    counts = place.charted
+    days = pd.DatetimeIndex([count.last_day for count in counts])
+    axes = _axes(days[0], days[-1], max(count.cases or 0 for count in counts))
+    left, _, right, bottom = axes.box
+    room, word = (right - left) / len(counts), Markup('<text x="{:.0f}" y="{:.0f}" class="{}">{}</text>')
+    width, ticks = min(0.75 * room, 60), _ticks(axes)[0]
+    marks = [_paths(grid="".join(f"M{left} {y:.0f}H{right}" for y in axes.y(ticks)))]
+    marks += [word.format(48, y + 4, "end", t.number(n)) for n, y in zip(ticks, axes.y(ticks), strict=True)]
+    for step, count in enumerate(counts):
+        x, y = left + room * (step + 0.5), float(axes.y(count.cases or 0))
+        if count.cases is None or len(counts) <= _MOST_FIGURES:
+            marks.append(
+                word.format(x, y - 4, "middle", "×" if count.cases is None else t.number(count.cases))
+            )
+        if count.cases is not None:
+            outline = f"M{x - width / 2:.1f} {bottom}V{y:.0f}h{width:.1f}V{bottom}z"
+            marks.append(_paths(**{"bar partial" if count.is_partial else "bar": outline}))
+        if (len(counts) - 1 - step) % math.ceil(len(counts) / _MOST_DATES) == 0:
+            marks.append(_paths(grid=f"M{x:.0f} {bottom}v5"))
+            marks.append(word.format(min(x, 436), 244, "middle", t.start(count.last_day)))
+    return Markup('<svg class="chart" viewBox="0 0 480 250" role="img" aria-label="{}">{}</svg>').format(
+        f"{place.name}: {t('Cases a week')}",
+        Markup().join([*marks, word.format(2, 18, "", t("Cases a week"))]),
+    )
 
 
 def record_chart(reported: pd.Series, issued: pd.DataFrame, t: Language) -> Markup:

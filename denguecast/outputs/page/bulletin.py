@@ -6,16 +6,18 @@ from typing import Any
 
 from markupsafe import Markup
 
+from denguecast.ingest.inputs import ALIAS_HINT
 from denguecast.outputs.charts.figure_style import Picture
 from denguecast.outputs.charts.forecast_figures import transmission_chart
 from denguecast.outputs.charts.method_figures import method_pictures
-from denguecast.outputs.charts.svg import by_level, fan_chart, small_line
+from denguecast.outputs.charts.svg import by_level, counts_chart, fan_chart, small_line
 from denguecast.outputs.page.rendering import render
 from denguecast.results import Tables
 from denguecast.text.language import Language
 from denguecast.view.bulletin import Bulletin
 from denguecast.view.fit_scores import protocol_meanings, score_headings
 from denguecast.view.overview import Overview
+from denguecast.view.reported_counts import chart_key
 from denguecast.view.standing import Standing, ranged
 
 
@@ -41,7 +43,7 @@ def bulletin_page(
 ) -> bytes:
     view = bulletin.overview
     return render(
-        "bulletin.html",
+        "bulletin.html" if view.rows else "counts_alone.html",
         t,
         bulletin=bulletin,
         view=view,
@@ -54,7 +56,12 @@ def bulletin_page(
         groups=_by_parent(view, t),
         has_incidence=any(row.incidence is not None for row in view.rows),
         score_headings=score_headings(t),
-        meanings=protocol_meanings(t.in_weeks),
+        meanings=protocol_meanings(
+            t.in_weeks, is_tested=any(each.seasons for each in bulletin.chapters.values())
+        ),
+        counts_chart=counts_chart,
+        counts_key=chart_key([*filter(None, [view.too_short_total]), *view.too_short], t),
+        alias_hint=t.say(ALIAS_HINT),
     )
 
 
