@@ -44,7 +44,7 @@ def test_forecasts_speak_in_months():
 def test_the_limits_are_in_months():
     assert make_forecast(monthly_frame(24), QUICK, horizon=15).tables["forecast"].horizon.max() == 15
     for months, options, expected in (
-        (23, {}, "23 months.*needs 24"),
+        (7, {}, "7 months.*needs 8"),
         (24, {"horizon": 16}, "months from 1 to 15"),
         (24, {"forecaster": "local"}, "needs weekly cases"),
     ):

@@ -14,7 +14,7 @@ from denguecast.view.reported_counts import Reported
 
 _SHOWN_WEEKS, _LEAST_SHOWN, _SMALL_SHOWN = 40, 30, 12
 # A chart of counts has room for so many figures above its bars, and so many dates below them.
-_MOST_FIGURES, _MOST_DATES = 13, 4
+_MOST_FIGURES, _MOST_DATES = 13, 3
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ def counts_chart(place: Reported, t: Language) -> Markup:
             marks.append(_paths(**{"bar partial" if count.is_partial else "bar": outline}))
         if (len(counts) - 1 - step) % math.ceil(len(counts) / _MOST_DATES) == 0:
             marks.append(_paths(grid=f"M{x:.0f} {bottom}v5"))
-            marks.append(word.format(min(x, 436), 244, "middle", t.start(count.last_day)))
+            marks.append(word.format(min(x, 430), 244, "middle", t.start(count.last_day)))
     return Markup('<svg class="chart" viewBox="0 0 480 250" role="img" aria-label="{}">{}</svg>').format(
         f"{place.name}: {t('Cases a week')}",
         Markup().join([*marks, word.format(2, 18, "", t("Cases a week"))]),

@@ -27,6 +27,7 @@ from denguecast.outputs.page.rendering import render
 from denguecast.results import Tables, by_location
 from denguecast.settings import Settings
 from denguecast.store.disk import safe_name
+from denguecast.store.history import is_judged
 from denguecast.text.language import Language
 from denguecast.time.periods import Period
 from denguecast.view.levels import level_word
@@ -160,7 +161,8 @@ def _as_seen(
     alerts = alerts[
         alerts.reference_date.between(*span) & (alerts.horizon <= t.period.span(settings.alerts.lead_weeks))
     ]
-    shown = alerts.level.map(LEVELS.index).groupby(alerts.reference_date).max()
+    judged = alerts.level.map(LEVELS.index).where([is_judged(row) for row in alerts.itertuples()])
+    shown = judged.groupby(alerts.reference_date).max()
     for position, origin in enumerate(shown.index[::every]):
         forecast = tables["backtest"]
         forecast = forecast[(forecast.reference_date == origin) & (forecast.horizon <= every)]
