@@ -6,7 +6,7 @@ import pytest
 
 from denguecast import load_model, open_run
 from denguecast.sample import FOLDER
-from tests.simulated import weekly_frame, write
+from tests.simulated import write
 
 
 def contents(folder):
@@ -37,11 +37,11 @@ def test_the_first_run_publishes_everything_quietly_and_bad_input_leaves_it_alon
     assert load_model(model).estimator.regressor_[-1].C == 100
     assert (run.folder / "report.html").read_text().count("<img") >= 10
 
-    short = write(tmp_path / "short.csv", weekly_frame(20))
+    bad = write(tmp_path / "bad.csv", "year,week,cases\n2023,54,1")
     before = contents(tmp_path)
-    refused = installed("run", "--cases", short, "--workdir", tmp_path)
+    refused = installed("run", "--cases", bad, "--workdir", tmp_path)
     assert refused.returncode == 2 and "Traceback" not in refused.stderr
-    assert "short.csv: all has 20 weeks" in refused.stderr and "Add earlier weeks" in refused.stderr
+    assert "bad.csv, row 2: week 54 does not exist" in refused.stderr
     assert contents(tmp_path) == before
 
 
