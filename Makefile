@@ -31,10 +31,13 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Rebuilds the shipped network from its seed. A change to the simulator, the inputs or the recipe needs it.
+# Rebuilds the shipped networks from their seed. A change to the simulator, the inputs or a recipe needs it.
+# The group networks come last, because they learn from what the first two forecast.
 weights: $(READY)
 	$(BIN)/denguecast pretrain --out denguecast/pretraining/weights/week.npz
 	$(BIN)/denguecast pretrain --period month --out denguecast/pretraining/weights/month.npz
+	$(BIN)/denguecast pretrain --group --out denguecast/pretraining/weights/week_group.npz
+	$(BIN)/denguecast pretrain --group --period month --out denguecast/pretraining/weights/month_group.npz
 
 # Adds new sentences to the catalogues in denguecast/locale, for translators to fill in.
 messages: $(READY)

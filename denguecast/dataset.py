@@ -54,6 +54,8 @@ class Belief:
     is_doubted_at_first: Flags
     holds_level: Flags
     waiting: NDArray[np.int64]
+    # The cases that were then set aside as too large a leap.
+    leaps: Floats
 
     @classmethod
     def trusting(cls, cases: Floats) -> Self:
@@ -68,6 +70,7 @@ class Belief:
             np.zeros(steps, bool),
             np.zeros(steps, bool),
             np.zeros(steps, int),
+            np.zeros(steps),
         )
 
     def extended(self, steps: int) -> Self:
@@ -130,6 +133,11 @@ class Place:
     @property
     def settled(self) -> Floats:
         return self.belief.settled if self.belief else self.cases
+
+    @property
+    def trusted_at_once(self) -> Floats:
+        """The settled counts that did not have to wait for later ones, so that any origin may use them."""
+        return np.where(self.believed.waiting > 0, np.nan, self.settled)
 
     @property
     def believed(self) -> Belief:

@@ -16,7 +16,8 @@ from denguecast.evaluation.backtest import check_start, first_origin, replay, sc
 from denguecast.evaluation.issued import with_revisions, with_track_record
 from denguecast.evaluation.tracks import Track
 from denguecast.forecast.forecasters import checked_horizon, get_forecaster
-from denguecast.forecast.groups import Groups, Member, check_groups, form_groups, reporting_groups
+from denguecast.forecast.groups import Groups, check_groups, form_groups, reporting_groups
+from denguecast.forecast.members import Member
 from denguecast.forecast.pooling import fit_members
 from denguecast.forecast.protocol import Fitted, Forecaster
 from denguecast.ingest.inputs import long_enough

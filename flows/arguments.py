@@ -153,6 +153,7 @@ def command_line() -> argparse.ArgumentParser:
     ).add_argument
     add("--out", type=Path, metavar="FILE.npz", help="(default: models/week.npz or month.npz)")
     add("--period", choices=["week", "month"], default="week", help="of the counts (default: week)")
+    add("--group", action="store_true", help="train the group network, which forecasts a group's members")
     add("--seed", type=int, help="of all random numbers (default: that of the shipped weights)")
     add("--places", type=int, help="how many to simulate (default: as for the shipped weights)")
     add("--steps", type=int, help="of training, for each network")

@@ -45,9 +45,10 @@ def pretrain_command(arguments: Namespace) -> int:
     from flows.commands.pretrain import pretrain
 
     return pretrain(
-        arguments.out or Path(f"models/{arguments.period}.npz"),
+        arguments.out or Path(f"models/{arguments.period}{'_group' * arguments.group}.npz"),
         arguments.period,
         {name: vars(arguments)[name] for name in ("seed", "places", "steps", "members")},
+        for_groups=arguments.group,
     )
 
 

@@ -17,7 +17,7 @@ from tasks.stage import announce, progress_bar
 def pretrain_run(out: str, recipe: Recipe, period_name: str = "week") -> str:
     """Simulate epidemics, train the network on them, and write its weights to `out`."""
     period = PERIODS[period_name]
-    announce(f"Simulating {recipe.places:,} places")
+    announce(f"Simulating {recipe.places:,} {'offices' if recipe.for_groups else 'places'}")
     with workers(ParallelSettings(), len(recipe.batches)) as pool:
         examples = Examples.joined(pool.finish(simulate_places, recipe.batches, recipe=recipe, period=period))
     announce(f"Training on {len(examples.inputs):,} simulated origins")

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from denguecast.pretraining.examples import Examples, simulated_examples
+from denguecast.pretraining.member_examples import simulated_member_examples
 from denguecast.pretraining.network import Network
 from denguecast.pretraining.recipe import Recipe
 from denguecast.pretraining.weights import weights_bytes
@@ -15,7 +16,7 @@ from tasks.stage import stage
 
 
 def simulate_places(batch: int, recipe: Recipe, period: Period) -> Examples:
-    return simulated_examples(batch, recipe, period)
+    return (simulated_member_examples if recipe.for_groups else simulated_examples)(batch, recipe, period)
 
 
 @stage

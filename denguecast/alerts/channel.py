@@ -8,6 +8,7 @@ import pandas as pd
 from denguecast.dataset import Floats, Place
 from denguecast.numerics.backward_looking import delayed
 from denguecast.settings import AlertSettings
+from denguecast.time.periods import Period
 
 # No week this close, which may be the outbreak in question, has a part in a threshold.
 _OLDER_WEEKS = 41
@@ -17,7 +18,7 @@ _TIMES_ORDINARY = 3
 
 @dataclass(frozen=True)
 class Channel:
-    """A value for each week of cases and the `horizon` after them. NaN in about the first year."""
+    """A value for each period of cases and the `horizon` after them. `usual` is NaN in the first year."""
 
     usual: Floats
     threshold: Floats
@@ -67,10 +68,11 @@ def endemic_channel(place: Place, settings: AlertSettings) -> Channel:
         # Counts vary at least as much as chance makes them, however alike a few past weeks were.
         threshold[is_known] = mean + settings.z * np.sqrt(np.maximum(variance, mean))
     # Where a gap hides this season in every earlier year, all the seasons that are known stand in.
-    older = pd.Series(past).expanding(max(period.span(8), 3))
-    mean = older.mean().to_numpy()
-    fallback = mean + settings.z * np.sqrt(np.maximum(older.var().to_numpy(), mean))
+    mean, fallback = _of_all_seasons(past, period, settings)
     usual, threshold = np.where(is_known, usual, mean), np.where(is_known, threshold, fallback)
+    # Until then the threshold is provisional: it rests on all counts that are known a whole forecast earlier.
+    _, provisional = _of_all_seasons(delayed(cases, horizon), period, settings)
+    threshold = np.where(np.isnan(threshold), provisional, threshold)
     if settings.channel == "bounded":
         # Otherwise one epidemic lifts the threshold for years, and in the low season a few cases pass it.
         weeks = pd.Series(past).rolling(round(year * settings.bound_years), min_periods=period.span(26))
@@ -78,6 +80,13 @@ def endemic_channel(place: Place, settings: AlertSettings) -> Channel:
         high = np.fmin(high, _TIMES_ORDINARY * _ordinary_year(weeks.obj, year, settings))
         threshold = np.where(np.isnan(low), threshold, np.clip(threshold, low, high))
     return Channel(usual, np.maximum(threshold, settings.min_cases), horizon)
+
+
+def _of_all_seasons(past: Floats, period: Period, settings: AlertSettings) -> tuple[Floats, Floats]:
+    """The mean so far, and the threshold that goes with it."""
+    older = pd.Series(past).expanding(max(period.span(8), 3))
+    mean = older.mean().to_numpy()
+    return mean, mean + settings.z * np.sqrt(np.maximum(older.var().to_numpy(), mean))
 
 
 def _ordinary_year(past: pd.Series, year: float, settings: AlertSettings) -> Floats:

@@ -1,14 +1,12 @@
-"""Two rules that keep a level from being lower than the reports allow, whatever the forecast says."""
-
-from typing import Literal
+"""Three rules that keep a level from being lower than the reports allow, whatever the forecast says."""
 
 import numpy as np
 
-from denguecast.alerts.levels import LEVELS
+from denguecast.alerts.clusters import cluster_level
+from denguecast.alerts.levels import LEVELS, Rule
 from denguecast.alerts.trend import known_at, may_only_be_late, recent_trend
 from denguecast.dataset import Floats, Place
 
-Rule = Literal["forecast", "above_and_rising", "held"]
 _KEPT = 0.9
 
 
@@ -31,10 +29,17 @@ def _may_rest_on_lateness(place: Place, origin: int) -> bool:
     return not (place.arrivals.versions and now >= _KEPT * before)
 
 
-def floored(place: Place, origin: int, thresholds: Floats, level: int, level_before: int) -> tuple[int, Rule]:
+def floored(
+    place: Place, origin: int, thresholds: Floats, level: int, level_before: int, least_cases: float
+) -> tuple[int, Rule]:
     """A location's level, from the forecast's now and a period ago, and the rule that decided it."""
-    if level_before > level and (place.believed.holds_level[origin] or _may_rest_on_lateness(place, origin)):
-        return level_before, "held"
+    cluster = cluster_level(place, origin, thresholds, least_cases)
+    if place.believed.holds_level[origin] or _may_rest_on_lateness(place, origin):
+        held = max(level_before, cluster_level(place, origin - 1, thresholds, least_cases))
+        if held > max(level, cluster):
+            return held, "held"
+    if cluster > level:
+        return cluster, "cluster"
     if level == LEVELS.index("normal") and is_above_and_rising(place, origin, thresholds):
         return LEVELS.index("watch"), "above_and_rising"
     return level, "forecast"

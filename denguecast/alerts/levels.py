@@ -1,7 +1,7 @@
 """Alert levels and their reasons."""
 
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,8 @@ from denguecast.settings import AlertSettings
 from denguecast.text.sentences import Text, counted, text
 
 LEVELS = ("normal", "watch", "warning", "alarm")
+# What decided a level; `docs/forecasts.md` explains each.
+Rule = Literal["forecast", "cluster", "above_and_rising", "held", "building", "still_ordinary"]
 
 
 def level_numbers(probability: Floats, settings: AlertSettings) -> np.ndarray:
@@ -46,9 +48,15 @@ def chance_reason(probability: float, threshold: float, period_end: Any) -> Text
     )
 
 
-def floor_reason(rule: str) -> Text:
+def rule_reason(rule: str) -> Text:
     if rule == "held":
         return text("The newest count is doubted or not yet complete, so last week's level stands for now.")
+    if rule == "building":
+        return text("Cases are already high for this location, and may soon pass its alert threshold.")
+    if rule == "still_ordinary":
+        return text("Cases may well pass the alert threshold, but they are few, and still ordinary here.")
+    if rule == "cluster":
+        return text("The newest cases are far more than is ordinary in this location.")
     return text("Cases are above the alert threshold now, and rising.")
 
 
@@ -61,7 +69,7 @@ def status_reason(status: Any) -> Text:
             n=int(status.steps_without_report),
         )
     if status.level_rule != "forecast":
-        return floor_reason(status.level_rule)
+        return rule_reason(status.level_rule)
     if np.isnan(status.exceedance_probability):
         return chance_reason(np.nan, np.nan, None)
     if status.level == "normal":

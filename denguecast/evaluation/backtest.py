@@ -15,7 +15,8 @@ from denguecast.evaluation.origins import Sums, empty_track, merged_sums, run_or
 from denguecast.evaluation.scores import by_horizon
 from denguecast.evaluation.tracks import Track, lined_up_origins, possible_origins
 from denguecast.forecast.forecasters import check_period
-from denguecast.forecast.groups import Groups, Member
+from denguecast.forecast.groups import Groups
+from denguecast.forecast.members import Member
 from denguecast.forecast.pooling import fit_members
 from denguecast.forecast.protocol import Forecaster
 from denguecast.results import Results, combined

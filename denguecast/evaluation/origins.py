@@ -9,7 +9,8 @@ from denguecast.alerts.channel import endemic_channel
 from denguecast.dataset import Place
 from denguecast.evaluation.tracks import Track
 from denguecast.forecast.forecasters.flat import Flat
-from denguecast.forecast.groups import Member, Total
+from denguecast.forecast.groups import Total
+from denguecast.forecast.members import Member
 from denguecast.forecast.protocol import Fitted
 from denguecast.settings import Settings
 

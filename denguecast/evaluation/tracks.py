@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from denguecast.alerts.channel import Channel, exceedance
-from denguecast.alerts.floors import Rule, floored
-from denguecast.alerts.levels import LEVELS, chance_reason, floor_reason, level_numbers
+from denguecast.alerts.floors import floored
+from denguecast.alerts.levels import LEVELS, Rule, chance_reason, rule_reason
+from denguecast.alerts.small_places import forecast_levels
 from denguecast.dataset import Floats, Place
 from denguecast.forecast.group_sums import MOST_WEEKS_BEHIND
 from denguecast.forecast.paths import QUANTILE_LEVELS, quantiles
@@ -131,18 +132,20 @@ class Track:
         if self.issued:
             return np.array([each.levels for each in self.issued]), [each.rule for each in self.issued]
         chances = self.earlier | dict(zip(self.origins, self.probabilities, strict=True))
-        forecast = {origin: level_numbers(each, settings) for origin, each in chances.items()}
-        levels, rules = (
-            np.reshape([forecast[origin] for origin in self.origins], (-1, self.channel.horizon)),
-            [],
+        place, thresholds, lead = (
+            self.place,
+            self.channel.threshold,
+            self.place.period.span(settings.lead_weeks),
         )
+        forecast = {
+            at: forecast_levels(place, at, thresholds, each, settings) for at, each in chances.items()
+        }
+        highest = {origin: row[:lead].max() for origin, (row, _) in forecast.items()}
+        levels, rules = np.reshape([forecast[at][0] for at in self.origins], (-1, self.channel.horizon)), []
         for row, origin in zip(levels, self.origins, strict=True):
-            now, before = (
-                forecast.get(each, 0 * row)[: self.place.period.span(settings.lead_weeks)].max()
-                for each in (origin, origin - 1)
-            )
-            level, rule = floored(self.place, origin, self.channel.threshold, now, before)
-            rules.append(rule)
+            now, before = highest[origin], highest.get(origin - 1, 0)
+            level, rule = floored(place, origin, thresholds, now, before, settings.min_cases)
+            rules.append(forecast[origin][1] if rule == "forecast" else rule)
             if rule != "forecast":
                 row[0] = level
         return levels, rules
@@ -154,8 +157,8 @@ class Track:
             chance_reason(*step) for step in zip(chances, thresholds, rows.target_end_date, strict=True)
         ]
         for position, rule in enumerate(rules):
-            if rule != "forecast":
-                reasons[position * horizon] = floor_reason(rule)
+            if rule not in ("forecast", "still_ordinary"):
+                reasons[position * horizon] = rule_reason(rule)
         return rows.assign(
             threshold=thresholds,
             exceedance_probability=chances,

@@ -21,7 +21,7 @@ def hedge(place: Place, origin: int, next_step: Floats) -> Floats:
     """A factor for each path, which widens the range toward a doubted count."""
     belief = place.believed
     ratio = (place.cases[origin] + OFFSET) / (belief.at_first[origin] + OFFSET)
-    if not (belief.waiting[origin] and place.cases[origin] > _NO_REPORT * belief.at_first[origin]):
+    if not place.cases[origin] > _NO_REPORT * belief.at_first[origin]:
         return np.ones((len(next_step), 1))
     height = (next_step.argsort().argsort()[:, None] + 0.5) / len(next_step)
     return np.clip(ratio, *_RATIOS) ** (_MOST_FOLLOWED * (height if ratio > 1 else 1 - height))
@@ -37,6 +37,17 @@ def later(by_horizon: Floats, skipped: int, length: int) -> Floats:
     return by_horizon[..., np.minimum(skipped + np.arange(length), by_horizon.shape[-1] - 1)]
 
 
+def moved_on(found: Paths, steps: int, horizon: int, doubted: Place, origin: int) -> Paths:
+    """Paths that began `steps` periods ago, seen from today, and hedged toward a count that still waits."""
+    if not doubted.believed.waiting[origin]:
+        return found.head(horizon)
+    course = later(found.course, steps, horizon + 1)
+    factors = hedge(doubted, origin, course[:, 1])
+    course = course * factors
+    today = None if found.infected is None else course[:, 0]
+    return Paths(np.round(later(found.cases, steps, horizon) * factors), course[:, 1:], today)
+
+
 @dataclass(frozen=True)
 class FromSettledPeriods:
     """It suits any forecaster, and its ranges are wider meanwhile because they reach further."""
@@ -47,14 +58,7 @@ class FromSettledPeriods:
 
     def predict(self, origin: int, paths: int) -> Paths:
         steps = int(self.place.believed.waiting[origin])
-        found = self.fitted.predict(origin - steps, paths)
-        if not steps:
-            return found.head(self.horizon)
-        course = later(found.course, steps, self.horizon + 1)
-        factors = hedge(self.place, origin, course[:, 1])
-        course = course * factors
-        today = None if found.infected is None else course[:, 0]
-        return Paths(np.round(later(found.cases, steps, self.horizon) * factors), course[:, 1:], today)
+        return moved_on(self.fitted.predict(origin - steps, paths), steps, self.horizon, self.place, origin)
 
 
 def fit_alone(

@@ -9,11 +9,10 @@ from scipy.special import ndtri
 from denguecast.dataset import Floats
 from denguecast.numerics.backward_looking import fading_sum, once_known
 from denguecast.numerics.log_counts import OFFSET
-from denguecast.pretraining.network import LEVELS
+from denguecast.pretraining.network import HIGH, LEVELS, LOW, MEDIAN
 
 # The levels as standard normal scores. A fan is linear in the score between them, and beyond the outermost.
 SCORES = ndtri(LEVELS)
-_MEDIAN, _LOW, _HIGH = len(LEVELS) // 2, 1, -2
 # The mean size of a standard normal error, and the largest that counts: one wild week must not widen a year.
 _MEAN_SIZE, _LARGEST_SIZE = np.sqrt(2 / np.pi), 3
 
@@ -30,12 +29,12 @@ class Fan:
 
     @property
     def median(self) -> Floats:
-        return self.quantiles[..., _MEDIAN]
+        return self.quantiles[..., MEDIAN]
 
     @property
     def variance(self) -> Floats:
         """That of a normal distribution with the same 80% range."""
-        return ((self.quantiles[..., _HIGH] - self.quantiles[..., _LOW]) / (2 * SCORES[_HIGH])) ** 2 + 1e-9
+        return ((self.quantiles[..., HIGH] - self.quantiles[..., LOW]) / (2 * SCORES[HIGH])) ** 2 + 1e-9
 
     def moved_to(self, median: Floats) -> Self:
         return type(self)(self.quantiles + (median - self.median)[..., None])
@@ -69,17 +68,11 @@ class Calibration:
     # Errors at fewer cases say nothing of how wide an outbreak's range should be.
     least_cases: float = 3
     narrowest: float = 0.25
-    # Real series stray further within a year than simulated ones, and one place has too few years to show it.
-    # So the ranges first grow to this factor between these weeks ahead.
-    far_widening: float = 1.2
-    far_weeks: tuple[float, float] = (27, 52)
 
     def applied(self, fan: Fan, observed: Floats, weeks_per_period: float) -> Fan:
-        weeks_ahead = weeks_per_period * np.arange(1, fan.horizon + 1)
-        fan = fan.widened(np.interp(weeks_ahead, self.far_weeks, [1, self.far_widening]))
         errors = np.where(fan.median >= np.log(self.least_cases + OFFSET), observed - fan.median, np.nan)
-        side = np.where(errors > 0, fan.quantiles[..., _HIGH], fan.quantiles[..., _LOW])
-        scale = np.maximum(np.abs(side - fan.median) / SCORES[_HIGH], 0.05)
+        side = np.where(errors > 0, fan.quantiles[..., HIGH], fan.quantiles[..., LOW])
+        scale = np.maximum(np.abs(side - fan.median) / SCORES[HIGH], 0.05)
         sizes = once_known(np.minimum(np.abs(errors) / scale, _LARGEST_SIZE) / _MEAN_SIZE)
         half_life = self.half_life_weeks / weeks_per_period
         counted = fading_sum(np.isfinite(sizes).astype(float), half_life) + 1

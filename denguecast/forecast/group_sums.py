@@ -159,6 +159,7 @@ def total_of(name: str, places: Sequence[Place], pool: Place | None) -> tuple[Pl
     total = np.where(is_unknown, np.nan, np.nansum(reported, axis=1))
     belief = Belief.trusting(added.sum(axis=1))
     belief.cases[:] = np.where(np.isnan(hindsight) | (sizes == 0), added, hindsight).sum(axis=1)
+    belief.leaps[:] = parts.table([place.believed.leaps for place in places], 0).sum(axis=1)
     is_held = parts.table([place.believed.holds_level for place in places], False)
     belief.holds_level[:] = (sizes * is_held).sum(axis=1) > _DOUBTED_SHARE * sizes.sum(axis=1)
     belief.doubts[np.isfinite(belief.cases) & ~(np.abs(belief.cases - total) <= 0.05 * total + 0.5)] = "parts"
@@ -183,4 +184,5 @@ def _add_pools_doubts(belief: Belief, pool: Place, parts: _Parts) -> None:
     belief.doubts[steps[is_doubted]] = theirs.doubts[is_doubted]
     belief.cases[steps[is_doubted]] = theirs.cases[is_doubted]
     belief.at_first[steps[was_doubted]] = theirs.at_first[was_doubted]
+    belief.leaps[steps] = np.maximum(belief.leaps[steps], theirs.leaps)
     belief.holds_level[steps[theirs.holds_level]] = True

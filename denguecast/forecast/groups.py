@@ -1,36 +1,21 @@
 """Which locations borrow strength from each other, and which totals they add up to."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from denguecast.dataset import Floats, Place
 from denguecast.errors import InputError
-from denguecast.forecast.group_sums import MOST_WEEKS_BEHIND, pool_of, total_of
-from denguecast.forecast.protocol import Fitted
+from denguecast.forecast.group_sums import MOST_WEEKS_BEHIND, total_of
+from denguecast.forecast.members import Member, is_long, joined
 from denguecast.ingest.names import name_key
 from denguecast.numerics.backward_looking import laid_on
 from denguecast.settings import Settings
 from denguecast.text.notes import Note, in_period
 from denguecast.text.sentences import some, text
 from denguecast.time.periods import MONTH
-
-
-@dataclass(frozen=True)
-class Member:
-    """A location, the summed series of its group if it has one, and the totals that it is part of."""
-
-    place: Place
-    pool: Place | None = None
-    totals: tuple[str, ...] = ()
-    # The totals and periods in which another part holds its cases.
-    merged: frozenset[tuple[str, int]] = frozenset()
-    # By forecaster and horizon: the group's fit, if it was made beforehand for all its members.
-    pool_fits: Mapping[tuple[str, int], Fitted] = field(default_factory=dict)
-
-    def totals_in(self, step: int) -> list[str]:
-        return [total for total in self.totals if (total, step) not in self.merged]
 
 
 @dataclass(frozen=True)
@@ -105,7 +90,7 @@ def form_groups(places: Sequence[Place], settings: Settings, *, is_live: bool = 
     areas = [
         (name, parts)
         for name, parts in _with_overall(_areas(places, groups), places, settings)
-        if any(map(_is_long, parts))
+        if any(map(is_long, parts))
     ]
     newest = {place.name: place.last_step for place in places}
     for _, parts in areas:
@@ -114,19 +99,8 @@ def form_groups(places: Sequence[Place], settings: Settings, *, is_live: bool = 
             if last - place.last_step <= behind or not is_live:
                 newest[place.name] = max(min(last, place.last_step + behind), newest[place.name])
     lined_up = {place.name: _extended(place, newest[place.name]) for place in places}
-    members = {name: Member(place) for name, place in lined_up.items() if _is_long(place)}
-    notes, totals, taken, pools = [], [], set(lined_up), {}
-    for parts in groups.values():
-        parts = [lined_up[place.name] for place in parts]
-        founders, users = _cohort([place for place in parts if _is_long(place)])
-        if len(founders) > 1:
-            latecomers = [p for p in parts if p.first_step > max(each.first_step for each in founders)]
-            pool = pools[tuple(_names(parts))] = pool_of(
-                founders, latecomers, max(p.last_step for p in parts)
-            )
-            members |= {place.name: Member(_sharing_doubts(place, pool), pool) for place in users}
-            together = text("These {n} locations are forecast as one group.", n=len(users))
-            notes.append(Note("assumed", together, some(_names(users))))
+    members, pools, notes = _members(lined_up, list(groups.values()), _others(places, groups, settings))
+    totals, taken = [], set(lined_up)
     for name, parts in areas:
         while name in taken:
             name += " (total)"
@@ -144,15 +118,32 @@ def form_groups(places: Sequence[Place], settings: Settings, *, is_live: bool = 
     return Groups(list(members.values()), totals, in_period(notes, places[0].period))
 
 
+def _members(
+    lined_up: dict[str, Place], groups: list[list[Place]], loose: list[list[Place]]
+) -> tuple[dict[str, Member], dict[tuple[str, ...], Place | None], list[Note]]:
+    """Every location that can be forecast, the pools by the names of their parts, and what to tell."""
+    members = {name: Member(place) for name, place in lined_up.items() if is_long(place)}
+    pools, notes = {}, []
+    for parts in groups:
+        if found := joined([lined_up[place.name] for place in parts], is_loose=False):
+            pools[tuple(_names(parts))] = found[0].pool
+            members |= {member.place.name: member for member in found}
+            together = text("These {n} locations are forecast as one group.", n=len(found))
+            notes.append(Note("assumed", together, some(member.place.name for member in found)))
+    for parts in loose:
+        found = joined([lined_up[place.name] for place in parts], is_loose=True)
+        members |= {member.place.name: member for member in found}
+        if small := [member.place.name for member in found if member.borrows(-1)]:
+            helped = text("With few cases, a location is forecast with the help of the others.")
+            notes.append(Note("assumed", helped, some(small)))
+    return members, pools, notes
+
+
 def reporting_groups(places: Sequence[Place], settings: Settings) -> list[list[Place]]:
     """The groups, and each other location alone."""
     groups = list(_pooled(places, settings).values())
     grouped = {place.name for group in groups for place in group}
     return groups + [[place] for place in places if place.name not in grouped]
-
-
-def _is_long(place: Place) -> bool:
-    return bool(np.isfinite(place.cases).sum() >= place.period.least_history)
 
 
 def _not_forecast(total: Total, parts: Sequence[Place]) -> list[Note]:
@@ -171,20 +162,13 @@ def _not_forecast(total: Total, parts: Sequence[Place]) -> list[Note]:
                 )
             )
             notes.append(Note("warning" if size else "assumed", sentence, total.place.name))
-        elif not _is_long(part):
+        elif not is_long(part):
             sentence = text(
                 "The total includes {name}, which has too few weeks for a forecast of its own.",
                 name=part.name,
             )
             notes.append(Note("assumed", sentence, total.place.name))
     return notes
-
-
-def _sharing_doubts(place: Place, pool: Place) -> Place:
-    """A member's level is held, too, in a period in which its group's count is doubted."""
-    theirs = laid_on(pool.believed.holds_level, pool.last_step, place.first_step, place.last_step, False)
-    belief = replace(place.believed, holds_level=place.believed.holds_level | theirs)
-    return replace(place, belief=belief)
 
 
 def _pooled(places: Sequence[Place], settings: Settings) -> dict[object, list[Place]]:
@@ -197,6 +181,17 @@ def _pooled(places: Sequence[Place], settings: Settings) -> dict[object, list[Pl
         elif place.stations and settings.forecast.pool_by_station:
             groups.setdefault((place.stations, place.calendar), []).append(place)
     return {key: parts for key, parts in groups.items() if len(parts) > 1}
+
+
+def _others(
+    places: Sequence[Place], groups: dict[object, list[Place]], settings: Settings
+) -> list[list[Place]]:
+    """The locations of no group, by calendar. They form a loose group, which gets no total of its own."""
+    grouped, others = {place.name for parts in groups.values() for place in parts}, defaultdict(list)
+    for place in places:
+        if place.name not in grouped and settings.forecast.pool_by_station:
+            others[place.calendar].append(place)
+    return list(others.values())
 
 
 def _areas(places: Sequence[Place], groups: dict[object, list[Place]]) -> list[tuple[str, list[Place]]]:
@@ -242,23 +237,6 @@ def _with_overall(areas: Areas, places: Sequence[Place], settings: Settings) -> 
     return (
         areas if any(len(parts) == len(places) for _, parts in areas) else [*areas, ("Total", list(places))]
     )
-
-
-def _cohort(places: Sequence[Place]) -> tuple[list[Place], list[Place]]:
-    """Those that make up the pool, and those that borrow from it.
-
-    A series that joined late would make the sum jump, which reads as growth. So the pool is the largest
-    set that starts within one quarter. Later ones borrow from a pool of three or more.
-    """
-    if not places:
-        return [], []
-    starts = np.array([place.first_step for place in places])
-    quarter = places[0].period.span(13)
-    first = max(np.unique(starts), key=lambda step: ((starts >= step) & (starts <= step + quarter)).sum())
-    founders = [place for place in places if first <= place.first_step <= first + quarter]
-    return founders, [place for place in places if place.first_step >= first] if len(
-        founders
-    ) > 2 else founders
 
 
 def _names(places: Sequence[Place]) -> list[str]:

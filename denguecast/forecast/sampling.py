@@ -1,6 +1,5 @@
 """Drawing paths from a fan: a smooth course for each, and the noise of counting around it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -77,8 +76,6 @@ class Sampler:
     shape: PathShape
     seed: int
     is_epidemic: bool = True
-    # If the place is a pool: a second opinion on each member, from its own series.
-    fan_of_member: Callable[[Place, int, int], Fan] | None = None
 
     def predict(self, origin: int, paths: int) -> Paths:
         fan = Fan(self.fan.quantiles[origin])

@@ -10,11 +10,13 @@ import numpy as np
 from denguecast.dataset import CLIMATE_VARIABLES, Floats, Place
 from denguecast.evaluation.origins import Sums, empty_track, merged_sums, run_origins, total_track
 from denguecast.evaluation.scores import by_horizon, total_scores
+from denguecast.evaluation.season_skill import season_origins, season_skill
 from denguecast.evaluation.tracks import Track, lined_up_origins, possible_origins
 from denguecast.forecast.forecasters import check_period, with_reference
-from denguecast.forecast.groups import Groups, Member
+from denguecast.forecast.groups import Groups
+from denguecast.forecast.members import Member
 from denguecast.forecast.paths import Paths
-from denguecast.forecast.pooling import SHARING, fit_members, fit_pool
+from denguecast.forecast.pooling import GroupForecaster, fit_members, fit_pool
 from denguecast.forecast.protocol import Forecaster, described
 from denguecast.issuing.tables import forecast_tables
 from denguecast.nowcast.delays import REPORTING
@@ -41,6 +43,8 @@ class Issued:
     results: Results
     newest: dict[str, Sums]
     record: dict[str, Sums]
+    # The issued forecaster's part of the outlooks replayed from earlier years.
+    seasons: Sums
 
 
 def issuing_forecasters(main: str | Forecaster) -> list[Forecaster]:
@@ -50,13 +54,14 @@ def issuing_forecasters(main: str | Forecaster) -> list[Forecaster]:
 
 def provenance(forecasters: list[Forecaster], period: Period) -> dict[str, Any]:
     """What `run.json` records of how forecasts were made: the tuned numbers, and which weights."""
-    about = read_weights(period).about
+    single, group = (read_weights(period, for_groups=each).about for each in (False, True))
+    kept = ("format_version", "trained_on", "seed", "sha256")
     return {
         "forecasters": described(forecasters),
         "quality": asdict(RULES_BY_PERIOD[period.name]),
         "reporting": asdict(REPORTING),
-        "sharing": asdict(SHARING),
-        "weights": {key: about[key] for key in ("format_version", "trained_on", "seed", "sha256")},
+        "weights": {key: single[key] for key in kept},
+        "group_weights": {key: group[key] for key in kept},
     }
 
 
@@ -64,12 +69,9 @@ def with_pool_fits(members: Sequence[Member], main: Forecaster, settings: Settin
     """Fit each group once, so that the batches of its members need not each do it again."""
     period = members[0].place.period
     check_period([main], period)
-    needs = [
-        (main, period.longest_horizon),
-        *((each, period.forecast_horizon) for each in issuing_forecasters(main)),
-    ]
+    sharing = {each.name: each for each in issuing_forecasters(main) if isinstance(each, GroupForecaster)}
     fits = {
-        name: {(each.name, horizon): fit_pool(pool, each, horizon, settings) for each, horizon in needs}
+        name: {key: fit_pool(pool, each, settings) for key, each in sharing.items()}
         for name, pool in {member.pool.name: member.pool for member in members if member.pool}.items()
     }
     return [
@@ -83,10 +85,10 @@ def issue(
     forecasters, usual = issuing_forecasters(main), members[0].place.period.forecast_horizon
     newest: dict[str, Sums] = defaultdict(Sums)
     record: dict[str, Sums] = defaultdict(Sums)
-    parts = []
+    parts, seasons, reach = [], Sums(), members[0].place.period.longest_horizon
     check_period([main], members[0].place.period)
     # The seasons need the longest paths. The record is replayed many times, so it has fits of its own.
-    longest = fit_members(members, main, newest_origins, members[0].place.period.longest_horizon, settings)
+    longest = fit_members(members, main, _outlook_origins, reach, settings)
     fits = [fit_members(members, each, _all_origins, usual, settings) for each in forecasters]
     for (_, issued), *models in zip(longest, *fits, strict=True):
         place, paths, tracks = models[0][0].place, {}, {}
@@ -108,11 +110,13 @@ def issue(
                 for origin, found in paths[name].items():
                     step = place.first_step + origin
                     newest[name].add(member.totals_in(step), step, _stacked(found), [place.name])
-        parts += [Results(notes=lacks(place)), _results(place, paths, tracks, horizon, settings)]
+        outlooks = empty_track(place, reach, settings)
+        run_origins(member, issued, season_origins(place), _RECORD_PATHS, outlooks, seasons)
+        parts += [Results(notes=lacks(place)), _results(place, paths, tracks, outlooks, horizon, settings)]
     results = combined(parts)
     if packs:
         pack(results, "forecast_samples", "forecast_state", "forecast_transmission")
-    return Issued(results, dict(newest), dict(record))
+    return Issued(results, dict(newest), dict(record), seasons)
 
 
 def with_totals(
@@ -121,6 +125,7 @@ def with_totals(
     """A total's every path is the sum of the same path of its parts, unless too few have one."""
     newest = {name: merged_sums(batch.newest[name] for batch in batches) for name in batches[0].newest}
     record = {name: merged_sums(batch.record[name] for batch in batches) for name in batches[0].record}
+    seasons = merged_sums(batch.seasons for batch in batches)
     parts = [Results(notes=groups.notes), *(batch.results for batch in batches)]
     for total in groups.totals:
         place, main = total.place, forecaster.name
@@ -141,7 +146,8 @@ def with_totals(
             )
             for name, sums in record.items()
         }
-        parts.append(_results(place, paths, tracks, horizon, settings))
+        outlooks = total_track(total, seasons, place.period.longest_horizon, settings, is_reference=False)
+        parts.append(_results(place, paths, tracks, outlooks, horizon, settings))
     results = combined(parts)
     release_tables(parts)
     return results
@@ -160,6 +166,10 @@ def newest_origins(place: Place) -> np.ndarray:
     return np.array([newest - 1] * (newest - 1 in lined_up_origins(place)) + [newest])
 
 
+def _outlook_origins(place: Place) -> np.ndarray:
+    return np.append(season_origins(place), newest_origins(place))
+
+
 def _all_origins(place: Place) -> np.ndarray:
     return np.append(_record_origins(place), newest_origins(place))
 
@@ -168,13 +178,14 @@ def _results(
     place: Place,
     paths: dict[str, dict[int, Paths]],
     tracks: dict[str, Track],
+    outlooks: Track,
     horizon: int,
     settings: Settings,
 ) -> Results:
     main, newest = next(iter(paths)), len(place.cases) - 1
     without_climate = paths[_PLAIN][newest] if main in ("sir_uv", _PLAIN) else None
     tables = forecast_tables(place, paths[main], without_climate, horizon, settings)
-    tables["status"] = tables["status"].assign(**total_scores(tracks[main]))
+    tables["status"] = tables["status"].assign(**total_scores(tracks[main]), **season_skill(outlooks))
     return Results(tables | {"skill": by_horizon(tracks)}, doubt_notes(place))
 
 

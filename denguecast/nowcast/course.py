@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from denguecast.dataset import CLIMATE_VARIABLES, Floats
 from denguecast.numerics.log_counts import from_log, to_log
 from denguecast.pretraining.inputs import Origins, network_inputs
-from denguecast.pretraining.network import LEVELS
+from denguecast.pretraining.network import LEVELS, MEDIAN
 from denguecast.pretraining.weights import read_weights
 from denguecast.time.periods import Period
 
@@ -19,7 +19,6 @@ _LEAST_CASES = 0.1
 # On an odd series the linear form could explode. So each slope, their sum, and the course's height over the
 # highest count so far, on the log scale, are bounded.
 _SLOPES, _MOST_CARRIED, _MOST_ABOVE = (-0.5, 1.3), 1.1, 2
-_MEDIAN = len(LEVELS) // 2
 
 
 def likely_course(series: Floats, steps: int, period: Period) -> tuple[Floats, Floats]:
@@ -32,7 +31,7 @@ def likely_course(series: Floats, steps: int, period: Period) -> tuple[Floats, F
     guesses = to_log(np.maximum(series[-steps:], _LEAST_CASES))
     nudged = from_log(guesses + _NUDGE * np.eye(steps, k=-1))
     fans = _fans(series, nudged, range(steps, 0, -1), 1, period)[:, :, 0]
-    medians = fans[..., _MEDIAN]
+    medians = fans[..., MEDIAN]
     slopes = np.column_stack([medians[:, 1:] - medians[:, :1], np.zeros(steps)]) / _NUDGE
     spreads = _SPREAD_KEPT * (fans[:, 0, -2] - fans[:, 0, 1]) / (2 * ndtri(LEVELS[-2]))
     slopes = np.clip(np.tril(slopes, -1), *_SLOPES)
@@ -46,7 +45,7 @@ def likely_course(series: Floats, steps: int, period: Period) -> tuple[Floats, F
 
 def median_forecasts(series: Floats, endings: Floats, period: Period) -> Floats:
     """By ending and horizon: the median cases ahead, if the series ended with each row of `endings`."""
-    return from_log(_fans(series, endings, [0], period.longest_horizon, period)[0, ..., _MEDIAN])
+    return from_log(_fans(series, endings, [0], period.longest_horizon, period)[0, ..., MEDIAN])
 
 
 def _fans(series: Floats, endings: Floats, back: Sequence[int], horizon: int, period: Period) -> Floats:

@@ -79,8 +79,12 @@ def network_inputs(cases: Floats, climate: Floats, at: Origins) -> tuple[Floats,
         *_roughness(logs, levels, growth, surprise, at),
         *_climate(climate, growth, surprise, at),
     ]
-    inputs = np.array(columns, dtype=float).T
-    return np.clip(np.nan_to_num(inputs), -_LARGEST_INPUT, _LARGEST_INPUT), level
+    return bounded(columns), level
+
+
+def bounded(columns: list[np.ndarray]) -> Floats:
+    """A row for each origin. What is not known is zero."""
+    return np.clip(np.nan_to_num(np.array(columns, dtype=float).T), -_LARGEST_INPUT, _LARGEST_INPUT)
 
 
 def _recent_course(logs: Floats, level: Floats, at: Origins) -> Iterator[np.ndarray]:

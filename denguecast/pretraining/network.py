@@ -12,6 +12,8 @@ from denguecast.time.periods import Period
 
 # The quantiles that it predicts, and the weeks ahead at which it does. The rest are interpolated.
 LEVELS = np.array([0.02, 0.1, 0.27, 0.5, 0.73, 0.9, 0.98])
+# The positions among them of the median, and of the ends of the 80% range.
+MEDIAN, LOW, HIGH = 3, 1, 5
 _WEEKS_AHEAD = (1, 2, 3, 4, 6, 8, 10, 12, 15, 18, 22, 26, 32, 38, 44, 50, 56, 62, 68)
 
 Layers = dict[str, Any]  # Arrays by name: numpy's, or in training those of JAX.
@@ -29,8 +31,8 @@ def typical_error(period: Period) -> Floats:
 @cache
 def _gaps_to_quantiles(period: Period) -> np.ndarray:
     """The matrix that adds the gaps between levels outward from the median. Gaps of 1 give a normal."""
-    gaps, middle = np.diff(ndtri(LEVELS)), len(LEVELS) // 2
-    steps = np.triu(np.ones((len(gaps), len(LEVELS))), 1) - (np.arange(len(gaps)) < middle)[:, None]
+    gaps = np.diff(ndtri(LEVELS))
+    steps = np.triu(np.ones((len(gaps), len(LEVELS))), 1) - (np.arange(len(gaps)) < MEDIAN)[:, None]
     matrix = np.vstack([np.ones(len(LEVELS)), gaps[:, None] * steps])
     return np.kron(matrix, np.diag(typical_error(period)))
 

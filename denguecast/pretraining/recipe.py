@@ -14,10 +14,13 @@ class Recipe:
     seed: int = 0
     places: int = 30_000
     simulator: Simulator = field(default_factory=Simulator)
-    # Each place is seen whole, and again as if only its last years were on file. Neighbouring origins
-    # say much the same, so only a share of them is kept.
-    short_history_weeks: int = 260
-    share_of_origins: float = 0.13
+    # The group network learns from offices of several places, and `places` then counts offices.
+    for_groups: bool = False
+    # Each place is seen whole, and again as if its file had begun later. Neighbouring origins say much the
+    # same, so only a share of them is kept.
+    short_history_weeks: int = 250
+    young_history_weeks: tuple[int, int] = (80, 45)
+    share_of_origins: float = 0.1
     # Origins count as their cases, against the place's mean, to this power: forecasts are scored in cases.
     case_weight: float = 0.6
     # How much the horizons past the outlook count.
@@ -31,9 +34,20 @@ class Recipe:
     weight_decay: float = 0.1
 
     @property
+    def views(self) -> list[tuple[int, int, float]]:
+        """The least and most weeks of history, and the share of origins kept. Shorter views keep more."""
+        spans = [(40, self.simulator.weeks), (40, self.short_history_weeks)]
+        spans += [(22, most) for most in self.young_history_weeks]
+        return [(*span, n * self.share_of_origins) for n, span in enumerate(spans, 1)]
+
+    @property
     def batches(self) -> list[int]:
         return list(range(-(-self.places // PLACES_PER_BATCH)))
 
 
 # The recipes of the shipped weights. Months give a quarter of the origins, and need less training.
 RECIPES = {"week": Recipe(), "month": Recipe(places=16_000, width=128, steps=4000)}
+GROUP_RECIPES = {
+    "week": Recipe(for_groups=True, places=6000, share_of_origins=0.05, members=2, width=96, steps=5000),
+    "month": Recipe(for_groups=True, places=6000, share_of_origins=0.05, members=3, width=96, steps=4000),
+}

@@ -115,6 +115,7 @@ class _Judge:
         if doubt:
             belief.doubts[step], belief.at_first[step] = doubt, belief.likely[step]
             belief.is_doubted_at_first[step] = belief.holds_level[step] = True
+            belief.leaps[step] = (count - belief.likely[step]) * (doubt == "leap")
         if doubt or (math.isnan(count) and self.heard):
             self.waiting.append(step)
             self.settled[step], belief.waiting[step] = np.nan, ahead

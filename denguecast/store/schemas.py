@@ -79,6 +79,8 @@ _RUN = {
         (NUMBER, "replayed_total_mean replayed_total_mae replayed_total_coverage_90"),
         (NUMBER, "cases_believed_low cases_believed_high"),
         (FLAG, "may_be_late"),
+        (NUMBER, "season_skill"),
+        (WHOLE, "seasons_scored"),
     ),
     "season": _schema(
         (TEXT, "location season"),

@@ -116,20 +116,11 @@ def chapter_of(
             for d in tables["believed"].dropna(subset="doubt").itertuples()
         ],
         seasons=seasons,
-        season_words=season_words(seasons, tables, t) if seasons else _months_alone(tables, t),
+        season_words=season_words(seasons, tables, t),
         incidence={} if is_silent else monthly_incidence(tables, t),
         what_if=what_if_words(tables["scenarios"], t) if "scenarios" in tables else None,
         scores=score_rows(tables["metrics"], t) if "metrics" in tables else [],
     )
-
-
-def _months_alone(tables: Tables, t: Language) -> SeasonWords:
-    """The coming calendar months need no season."""
-    if "month_totals" not in tables:
-        return SeasonWords([], [], [])
-    totals = tables["month_totals"].pivot(index="first_day", columns="quantile", values="total_cases")
-    months = [(t.month(day), ranged(Range(*row), t)) for day, *row in totals[[0.5, 0.05, 0.95]].itertuples()]
-    return SeasonWords([], [], months)
 
 
 def _ranges(forecast: pd.DataFrame) -> list[tuple[date, Range]]:

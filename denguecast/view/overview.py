@@ -170,6 +170,7 @@ def overview(
         meaning=t(
             "A level is the highest chance that one of the next {n} weeks passes the location's alert "
             "threshold: {second} from {watch:.0%}, {third} from {warning:.0%}, {fourth} from {alarm:.0%}. "
+            "The newest cases can move it, most of all in a small location, and the reason then says so. "
             "It is a forecast, not a declaration of an outbreak (KLB).",
             n=t.period.span(alerts.lead_weeks),
             **{

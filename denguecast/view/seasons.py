@@ -13,6 +13,8 @@ from denguecast.view.standing import Range, ranged
 _SHOWN_SEASONS, _LEAST_SEASONS, _COMPARED_SEASONS = 4, 3, 10
 # A range at least this share of the one that earlier seasons give, around their usual size, is no news.
 _AS_WIDE, _SCORE_90 = 0.7, 1.645
+# The outlook has shown skill if its WIS was under this share of earlier years', over so many replayed years.
+_SKILFUL, _LEAST_SCORED = 0.95, 2
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,34 @@ def verdict(name: str, sizes: pd.DataFrame, earlier: pd.Series, t: Language) -> 
     return t("{season} will likely be of about the usual size.", season=name)
 
 
+def caution(status: pd.Series, earlier: pd.Series, t: Language) -> list[str]:
+    """Runs of earlier releases have no `season_skill`, and so have shown none."""
+    if len(earlier) < _LEAST_SEASONS:
+        return []
+    if status.get("season_skill", np.nan) < _SKILFUL and status.seasons_scored >= _LEAST_SCORED:
+        return [
+            t(
+                "Made at this time in {n} earlier years, the outlook did better than the seasons before it.",
+                n=int(status.seasons_scored),
+            )
+        ]
+    earlier = earlier.tail(_COMPARED_SEASONS)
+    return [
+        t(
+            "Here the outlook has not shown that it beats earlier seasons, so plan on those: they had "
+            "{low} to {high} cases, and usually about {usual}.",
+            low=t.number(earlier.min()),
+            high=t.number(earlier.max()),
+            usual=t.number(earlier.median()),
+        )
+    ]
+
+
 def season_words(seasons: list[Season], tables: Tables, t: Language) -> SeasonWords:
+    by_month = tables["month_totals"].groupby("first_day") if "month_totals" in tables else []
+    months = [(t.month(day), _ranged(_range(own, "total_cases"), t)) for day, own in by_month]
+    if not seasons:
+        return SeasonWords([], [], months)
     past = tables.get("past_seasons", pd.DataFrame({"total_cases": []}))
     rows = [
         [each.season, t.number(each.total_cases), t.number(each.peak_cases), t.month(each.peak_start)]
@@ -105,9 +134,6 @@ def season_words(seasons: list[Season], tables: Tables, t: Language) -> SeasonWo
     steps = tables["believed"][tables["believed"].period_start >= first.season_start]
     if abs(first.cases_so_far - steps.cases_reported.sum()) > 0.01 * first.cases_so_far + 1:
         so_far += " " + t("That includes estimates for doubted or missing weeks.")
-    months = tables["month_totals"].groupby("first_day") if "month_totals" in tables else []
     return SeasonWords(
-        rows,
-        [so_far, *verdicts],
-        [(t.month(day), _ranged(_range(own, "total_cases"), t)) for day, own in months],
+        rows, [so_far, *verdicts, *caution(tables["status"].iloc[0], past.total_cases, t)], months
     )

@@ -38,7 +38,7 @@ def not_known_yet(status: pd.DataFrame, steps: Mapping[str, int], period: Period
         return []
     said = text("With under a year of counts, the usual season is not known and there is no season outlook.")
     if parts.threshold[is_young].notna().any():
-        said += " " + text("The alert threshold is provisional, and knows no season.")
+        said += " " + text("The alert threshold is provisional until then.")
     said += " " + text(
         "That changes after {more}, or once earlier weeks are added.", more=_more(year, known[is_young])
     )

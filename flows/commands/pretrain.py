@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from denguecast.errors import InputError
-from denguecast.pretraining.recipe import RECIPES
+from denguecast.pretraining.recipe import GROUP_RECIPES, RECIPES
 from flows.server import prefect_server
 from flows.terminal import progress, say
 
 _RANGES = {"seed": (0, 2**32 - 1), "places": (10, 200_000), "steps": (25, 1_000_000), "members": (1, 16)}
 
 
-def pretrain(out: Path, period: str, given: dict[str, int | None]) -> int:
+def pretrain(out: Path, period: str, given: dict[str, int | None], *, for_groups: bool = False) -> int:
     """Everything that could be refused is checked before the long work starts."""
     chosen: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     for name, value in chosen.items():
@@ -37,6 +37,6 @@ def pretrain(out: Path, period: str, given: dict[str, int | None]) -> int:
         from flows.pretrain import pretrain_run
 
         wait_for_server()
-        pretrain_run(str(out), replace(RECIPES[period], **chosen), period)
+        pretrain_run(str(out), replace((GROUP_RECIPES if for_groups else RECIPES)[period], **chosen), period)
     say(f"Weights, learned from simulated epidemics alone: {out} ({out.stat().st_size / 1e6:.1f} MB)", "bold")
     return 0

@@ -201,4 +201,4 @@ def test_a_level_is_held_while_lateness_could_be_why_it_falls(has_versions, beli
     dataset = read_inputs(VERSIONS if has_versions else newest_version(VERSIONS))
     (place,), _ = believed_live(dataset.places, Settings(), dataset.record, date.today())
     place.cases[-1], place.believed.cases[-6:], place.settled[-6:] = 100, believed, believed
-    assert floored(place, 129, np.full(130, 9999), level=1, level_before=3)[1] == rule
+    assert floored(place, 129, np.full(130, 9999), level=1, level_before=3, least_cases=5)[1] == rule

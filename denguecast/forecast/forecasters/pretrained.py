@@ -1,14 +1,18 @@
 """The network that learned from simulated SIR-UV epidemics."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from denguecast.dataset import Place
+from denguecast.forecast.corrections import Corrections
+from denguecast.forecast.earlier_years import Leaning
 from denguecast.forecast.fan import Calibration, Fan
+from denguecast.forecast.members import Member
 from denguecast.forecast.sampling import PathShape, Sampler
 from denguecast.forecast.uncertainty import observed_logs
 from denguecast.pretraining.inputs import Origins, network_inputs
+from denguecast.pretraining.member_inputs import member_inputs
 from denguecast.pretraining.weights import read_weights
 from denguecast.settings import Settings
 
@@ -22,25 +26,41 @@ class Pretrained:
     weights: str | None = None
     calibration: Calibration = field(default_factory=Calibration)
     shape: PathShape = field(default_factory=PathShape)
+    corrections: Corrections = field(default_factory=Corrections)
+    leaning: Leaning = field(default_factory=Leaning)
 
     def fit(self, place: Place, horizon: int, settings: Settings) -> Sampler:
         return self.sampler(place, self.fan(place, horizon), settings)
 
-    def sampler(self, place: Place, fan: Fan, settings: Settings) -> Sampler:
-        fan = self.calibration.applied(fan, observed_logs(place, fan.horizon), place.period.weeks)
-        return Sampler(
-            place,
-            fan,
-            self.shape,
-            settings.forecast.seed,
-            fan_of_member=self.fan,
+    def fit_member(self, member: Member, pool: Sampler, horizon: int, settings: Settings) -> Sampler:
+        """The group network weighs the member's forecast alone against its share of the group's."""
+        place, period, whole = member.place, member.place.period, pool.place
+        assert member.peers is not None
+        rows = np.arange(len(place.cases))
+        theirs = rows + place.first_step - whole.first_step
+        # A small location's count can look plausible in a period that was spoiled everywhere.
+        cases = np.where(whole.believed.doubts[theirs] == "", place.trusted_at_once, np.nan)
+        inputs, start = member_inputs(
+            cases[:, None],
+            whole.settled[theirs, None],
+            member.peers[theirs, None],
+            self.fan(replace(place, cases=cases, belief=None), period.longest_horizon).quantiles,
+            pool.fan.quantiles[theirs],
+            Origins(period, rows, 0 * rows),
         )
+        growth = read_weights(period, for_groups=True).network.growth(inputs, horizon)
+        return self.sampler(place, Fan(start[:, :horizon, None] + growth), settings)
 
-    def fan(self, place: Place, horizon: int, first: int = 0) -> Fan:
-        """The network's own quantiles, from origin `first` on. Earlier weather tells it the seasons."""
+    def sampler(self, place: Place, fan: Fan, settings: Settings) -> Sampler:
+        observed = observed_logs(place, fan.horizon)
+        fan = self.calibration.applied(self.corrections.applied(fan, place), observed, place.period.weeks)
+        return Sampler(place, self.leaning.applied(fan, place, observed), self.shape, settings.forecast.seed)
+
+    def fan(self, place: Place, horizon: int) -> Fan:
+        """The network's own quantiles. Earlier weather tells it the seasons."""
         cases = np.append(np.full(place.lead_in, np.nan), place.settled)
         climate = place.climate if self.uses_climate else np.full(place.climate.shape, np.nan)
-        rows = np.arange(place.lead_in + first, len(cases))
+        rows = np.arange(place.lead_in, len(cases))
         inputs, level = network_inputs(
             cases[:, None], climate[:, None], Origins(place.period, rows, 0 * rows)
         )

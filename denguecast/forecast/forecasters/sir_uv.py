@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from denguecast.dataset import Floats, Place
+from denguecast.forecast.doubted_origins import later
 from denguecast.forecast.forecasters.local import Local
 from denguecast.forecast.forecasters.pretrained import Pretrained
+from denguecast.forecast.members import Member
 from denguecast.forecast.sampling import Sampler
 from denguecast.forecast.uncertainty import observed_logs
 from denguecast.numerics.backward_looking import fading_sum, once_known
@@ -34,6 +36,8 @@ class Blend:
     # The odds follow this power of the ratio of past errors, which fade with this half-life.
     error_power: float = 3
     error_half_life_weeks: float = 50
+    # Past the outlook it would carry a record year into the next, so its last shift fades out by this week.
+    local_until_weeks: float = 40
     # It leans on the newest count more than the network does. Where the middle half of what that count may
     # come to spans this much on the log scale, its weight starts at nothing, and returns over so many weeks.
     unsure_spread: float = 0.15
@@ -42,16 +46,21 @@ class Blend:
     def fit(self, place: Place, horizon: int, settings: Settings) -> Sampler:
         if place.period != WEEK:
             return self.pretrained.fit(place, horizon, settings)
-        fan, observed = self.pretrained.fan(place, horizon), observed_logs(place, horizon)
-        local = self.local.predict_logs(place, horizon, settings)
-        weight = self.local_weight(place, observed - fan.median, observed - local)
+        fan, reach = self.pretrained.fan(place, horizon), min(horizon, WEEK.outlook_horizon)
+        network, observed = fan.median[:, :reach], observed_logs(place, reach)
+        local = self.local.predict_logs(place, reach, settings)
+        weight = self.local_weight(place, observed - network, observed - local)
         if place.arrivals:
             spread = np.ptp(np.log(np.quantile(place.arrivals.factors[:, 0], [0.25, 0.75])))
-            lost = np.interp(np.arange(1, horizon + 1), self.unsure_weeks, [1, 0])
+            lost = np.interp(np.arange(1, reach + 1), self.unsure_weeks, [1, 0])
             weight[-1] *= 1 - min(spread / self.unsure_spread, 1) * lost
-        return self.pretrained.sampler(
-            place, fan.moved_to(fan.median + weight * (local - fan.median)), settings
-        )
+        kept = np.interp(np.arange(1, horizon + 1), [WEEK.outlook_horizon, self.local_until_weeks], [1, 0])
+        shift = kept * later(weight * (local - network), 0, horizon)
+        return self.pretrained.sampler(place, fan.moved_to(fan.median + shift), settings)
+
+    def fit_member(self, member: Member, pool: Sampler, horizon: int, settings: Settings) -> Sampler:
+        """The regression reaches a member through its group's forecast."""
+        return self.pretrained.fit_member(member, pool, horizon, settings)
 
     def local_weight(self, place: Place, network_errors: Floats, local_errors: Floats) -> Floats:
         """By origin and horizon. Errors count once they are known, up to the horizon in question."""

@@ -59,8 +59,8 @@ def expected_reports(draw: Draws, infected: Floats, ranges: ReportingRanges) -> 
     return draw(ranges.mean_cases) * (dengue + fevers) * np.exp(completeness + local)
 
 
-def count_cases(draw: Draws, expected: Floats, ranges: ReportingRanges) -> Floats:
-    """Negative binomial counts, rougher in some years than in others, and low in one holiday a year."""
+def weekly_noise(draw: Draws, ranges: ReportingRanges) -> Floats:
+    """Factors on expected cases: rougher in some years than in others, and low in one holiday a year."""
     roughness = np.exp(draw(ranges.roughness_drift) * draw.wandering(50))
     clusters = np.exp(
         draw(ranges.clustering) * roughness * draw.wandering(draw(ranges.cluster_half_life_weeks))
@@ -68,8 +68,7 @@ def count_cases(draw: Draws, expected: Floats, ranges: ReportingRanges) -> Float
     weeks_from_holiday = np.angle(np.exp(1j * draw.year_angle())) * WEEKS_PER_YEAR / (2 * np.pi)
     holiday = 1 - draw(ranges.holiday_dip) * np.exp(-((weeks_from_holiday / draw(ranges.holiday_weeks)) ** 2))
     dispersion = np.minimum(draw(ranges.noise) * roughness, 1) ** 2
-    noise = draw.rng.gamma(1 / dispersion, dispersion)
-    return draw.rng.poisson(expected * clusters * holiday * noise).astype(float)
+    return clusters * holiday * draw.rng.gamma(1 / dispersion, dispersion)
 
 
 def spoil(draw: Draws, cases: Floats, ranges: ReportingRanges) -> Floats:

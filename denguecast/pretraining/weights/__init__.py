@@ -28,8 +28,8 @@ class Weights:
     about: dict[str, Any]
 
 
-def shipped_file(period: Period) -> Path:
-    return Path(__file__).with_name(f"{period.name}.npz")
+def shipped_file(period: Period, *, for_groups: bool = False) -> Path:
+    return Path(__file__).with_name(f"{period.name}{'_group' * for_groups}.npz")
 
 
 def weights_bytes(network: Network, recipe: Recipe) -> bytes:
@@ -52,9 +52,9 @@ def weights_bytes(network: Network, recipe: Recipe) -> bytes:
     return content.getvalue()
 
 
-def read_weights(period: Period, file: str | Path | None = None) -> Weights:
+def read_weights(period: Period, file: str | Path | None = None, *, for_groups: bool = False) -> Weights:
     """The shipped weights, or those that `denguecast pretrain` wrote to `file`."""
-    path = Path(file or shipped_file(period))
+    path = Path(file or shipped_file(period, for_groups=for_groups))
     try:
         weights = _parsed(path, path.stat().st_mtime_ns, period)
     except InputError:
@@ -63,10 +63,13 @@ def read_weights(period: Period, file: str | Path | None = None) -> Weights:
         raise InputError(
             f"{path}: missing, damaged, or not a file of weights. Make one with `denguecast pretrain`."
         ) from None
+    if weights.about.get("recipe", {}).get("for_groups", False) != for_groups:
+        made, needed = ("without", "with") if for_groups else ("with", "without")
+        raise InputError(f"{path}: was made {made} `--group`. Use weights that were made {needed} it.")
     return weights
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def _parsed(path: Path, _modified: int, period: Period) -> Weights:
     content = path.read_bytes()
     members: dict[str, Layers] = {}
