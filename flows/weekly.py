@@ -66,7 +66,7 @@ def _manifest(pipeline: Pipeline, results: Results, is_sample: bool) -> dict[str
         "is_sample": is_sample,
         "damaged_runs": history.damaged,
         "previous_cutoff": before and before.manifest["data_cutoff"],
-        "has_groups": any(member.pool for member in groups.members),
+        "has_groups": any(member.borrows(-1) for member in groups.members),
     }
     made_by = provenance(issuing_forecasters(settings.forecast.forecaster), dataset.period)
     return new_manifest(dataset, results.notes, settings, pipeline.as_of) | about | made_by

@@ -5,7 +5,7 @@ import numpy as np
 from denguecast.alerts.levels import LEVELS
 from denguecast.dataset import Floats, Place
 
-# The cases of the last weeks are compared with the mean of the time before the last quarter.
+# The cases of the last weeks are compared with the mean before the last quarter, while they stay over it.
 _RECENT_WEEKS, _SET_ASIDE_WEEKS = 4, 13
 # A warning takes this many times the ordinary cases, or one period at this many times its threshold.
 _TIMES_ORDINARY, _TIMES_THRESHOLD = 4, 1.5
@@ -23,9 +23,10 @@ def cluster_level(place: Place, origin: int, thresholds: Floats, least_cases: fl
     if np.isnan(earlier).all():
         return 0
     newest = 0 if belief.waiting[origin] else belief.at_first[origin] + belief.leaps[origin]
-    lately = np.nansum(known[max(origin + 1 - recent, 0) : origin]) + newest
+    ordinary = np.nanmean(earlier)
+    lately = (np.nansum(known[max(origin + 1 - recent, 0) : origin]) + newest) * (newest > ordinary)
     excess = np.fmax(
-        lately / max(_TIMES_ORDINARY * recent * np.nanmean(earlier), least_cases, 2),
+        lately / max(_TIMES_ORDINARY * recent * ordinary, least_cases, 2),
         newest / max(_TIMES_THRESHOLD * thresholds[origin], 2),
     )
     return LEVELS.index("alarm" if excess > _TIMES_WARNING else "warning" if excess > 1 else "normal")

@@ -35,12 +35,13 @@ class GroupForecaster(Protocol):
 class InGroup:
     """While its newest counts are doubted, a member follows its group. While the group's are, it waits."""
 
+    place: Place
     own: Sampler
     pool: Sampler
     horizon: int
 
     def predict(self, origin: int, paths: int) -> Paths:
-        place, whole = self.own.place, self.pool.place
+        place, whole = self.place, self.pool.place
         theirs = origin + place.first_step - whole.first_step
         steps = min(int(whole.believed.waiting[theirs]), origin)
         shape = replace(self.own.shape, common_share=self._common_share(origin - steps, theirs - steps))
@@ -49,7 +50,7 @@ class InGroup:
 
     def _common_share(self, origin: int, theirs: int) -> float:
         """Members move together so much that their sum is as uncertain as the group's own forecast."""
-        ahead = self.own.place.period.span(_COMPARED_WEEKS) - 1
+        ahead = self.place.period.span(_COMPARED_WEEKS) - 1
         fans = Fan(self.pool.fan.quantiles[theirs, ahead]), Fan(self.own.fan.quantiles[origin, ahead])
         whole, own = (max(float(fan.variance - counting_variance(fan.median)), 1e-3) for fan in fans)
         # Rounding lets many origins share one draw of the paths' scores.
@@ -89,7 +90,7 @@ def fit_members(
             pools[whole.name] = member.pool_fits.get(forecaster.name) or fit_pool(whole, forecaster, settings)
         reach = needed_horizon(whole, needed + place.first_step - whole.first_step, horizon)
         own = forecaster.fit_member(member, pools[whole.name], reach, settings)
-        fitted: Fitted = WithLateReports(InGroup(own, pools[whole.name], horizon), place)
+        fitted: Fitted = WithLateReports(InGroup(place, own, pools[whole.name], horizon), place)
         if not borrows.all():
             fitted = _WhileSmall(member, fitted, fit_alone(place, forecaster, needed, horizon, settings))
         yield member, fitted

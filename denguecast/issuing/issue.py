@@ -61,7 +61,7 @@ def provenance(forecasters: list[Forecaster], period: Period) -> dict[str, Any]:
         "quality": asdict(RULES_BY_PERIOD[period.name]),
         "reporting": asdict(REPORTING),
         "weights": {key: single[key] for key in kept},
-        "group_weights": {key: group[key] for key in kept},
+        "sharing": {key: group[key] for key in kept},
     }
 
 

@@ -30,7 +30,7 @@ def place_of(cases):
 def test_the_threshold_comes_from_earlier_years_only(settings, threshold):
     place = place_of(np.repeat([100, 200, 300, 9000], 52))
     channel = endemic_channel(place, AlertSettings(window_weeks=0, **settings))
-    assert channel.threshold[180] == pytest.approx(threshold) and np.isnan(channel.threshold[:48]).all()
+    assert channel.threshold[180] == pytest.approx(threshold) and np.isnan(channel.usual[:48]).all()
 
 
 def test_the_default_threshold_is_not_lifted_by_an_epidemic_nor_trivial_in_the_low_season():
@@ -47,7 +47,7 @@ def test_the_default_threshold_is_not_lifted_by_an_epidemic_nor_trivial_in_the_l
 
 def test_a_location_above_its_threshold_and_rising_is_never_normal():
     """Not even by a forecaster that says that all will be well."""
-    for last, level in ((160, "watch"), (100, "normal")):
+    for last, level in ((140, "watch"), (100, "normal")):
         frame = weekly_frame(200).assign(cases=[100] * 198 + [130, last])
         tables = make_forecast(
             frame, Settings(reporting={"complete_after_weeks": 0}), forecaster=Constant()
@@ -131,8 +131,8 @@ def test_an_outbreak_is_three_weeks_above_and_survives_a_dip():
 
 
 def test_a_perfect_forecast_warns_as_far_ahead_as_the_level_looks():
-    cases = np.repeat([1.0, 50, 1], [80, 10, 30])
-    track = Track(place_of(cases), Channel(np.ones(132), np.full(132, 10.0), 12), 12)
+    cases = np.repeat([20.0, 45, 20], [80, 10, 30])
+    track = Track(place_of(cases), Channel(np.ones(132), np.full(132, 35.0), 12), 12)
     for origin in range(55, 105):
         track.add(origin, np.tile(cases[origin + 1 : origin + 13], (100, 1)))
     scores = alert_scores(track, AlertSettings())

@@ -19,8 +19,9 @@ def pools(dataset, settings=None):
     ]
 
 
-def test_only_a_shared_station_or_a_declaration_makes_a_group():
+def test_large_places_are_a_group_only_by_a_shared_station_or_a_declaration():
     cases, climate = districts(3, 60)
+    cases = cases.assign(cases=cases.cases + 100)
     assert len(set(pools(read_inputs(cases, climate))) - {None}) == 1
     assert pools(read_inputs(cases)) == [None] * 3
     assert pools(read_inputs(cases.merge(climate))) == [None] * 3
@@ -184,7 +185,7 @@ def test_a_small_members_own_outbreak_reaches_its_forecast():
     cases.loc[(cases.location == "Island") & (cases.index >= 217), "cases"] = [3, 8, 15]
     island = status_of(cases, climate).loc["Island"]
     assert island.level == "alarm" and island.level_rule == "forecast"
-    assert island.recent_trend == "rising" and island.total_4_weeks > 50
+    assert island.recent_trend == "rising" and island.total_4_weeks > 2 * 15
 
 
 def test_a_week_that_is_short_everywhere_is_doubted_though_no_member_could_tell():

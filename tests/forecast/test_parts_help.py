@@ -7,13 +7,14 @@ import pytest
 
 from denguecast import Settings, get_forecaster, read_inputs
 from denguecast.evaluation.scores import measures
+from denguecast.forecast.corrections import Corrections
 from denguecast.forecast.fan import SCORES, Calibration, Fan
 from denguecast.forecast.paths import quantiles
 from denguecast.pretraining.simulator import Simulator
 from denguecast.pretraining.simulator.draws import Range
 from denguecast.pretraining.simulator.reporting import ReportingRanges
 from denguecast.pretraining.simulator.transmission import TransmissionRanges
-from tests.simulated import weekly_frame
+from tests.simulated import monthly_frame, weekly_frame
 
 NEVER = Range(0, 0)
 WELL_REPORTED = ReportingRanges(
@@ -103,3 +104,11 @@ def test_years_of_zeros_do_not_narrow_the_range_of_an_outbreak():
     default = get_forecaster("sir_uv")
     as_trained = default.pretrained.fan(place, 12).variance[-1]
     assert (default.fit(place, 12, Settings()).fan.variance[-1] >= 0.999 * as_trained).all()
+
+
+def test_monthly_ranges_open_upward_in_a_trough_and_a_young_epidemic_is_expected_to_ebb():
+    (place,) = read_inputs(monthly_frame(24).assign(cases=98)).places
+    fan = Fan(np.log(100) + np.array([-1.0, 0, 1, 1])[None, :, None] + np.zeros((24, 1, 1)) + SCORES)
+    change = (Corrections().applied(fan, place).quantiles - fan.quantiles)[-1]
+    assert change[0] == pytest.approx(0.15 * np.maximum(SCORES, 0)) and change[1] == pytest.approx(0)
+    assert change[3] == pytest.approx(-0.15)

@@ -105,7 +105,7 @@ def test_a_group_shares_its_delay_and_its_total_carries_the_range():
 
 def test_late_counts_neither_lower_the_level_nor_are_called_falling():
     outbreak = FINAL.assign(cases=(FINAL.cases * np.r_[[1] * 120, np.geomspace(1.3, 4, 10)]).round())
-    late = newest_version(with_versions(outbreak, [0.3, 0.55, 0.75, 0.9, 1]))
+    late = newest_version(with_versions(outbreak))
     naive, status = (forecast(late, **said)["status"].iloc[0] for said in ({"complete_after_weeks": 0}, {}))
     assert naive.total_4_weeks < 0.6 * status.total_4_weeks
     assert status.level == "alarm" and "falling" not in (status.recent_trend, status.trend)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from denguecast.compartmental import simulate
 from denguecast.pretraining.simulator import Simulator
 from denguecast.pretraining.simulator.draws import Draws, Range, lagged
+from denguecast.pretraining.simulator.localities import LocalityRanges
 from denguecast.pretraining.simulator.months import MonthRanges, by_month
 from denguecast.pretraining.simulator.reporting import ReportingRanges, spoil
 from denguecast.pretraining.simulator.transmission import (
@@ -104,16 +105,29 @@ def test_any_seed_gives_whole_counts_or_gaps(seed):
     assert np.isfinite(known).all() and (known >= 0).all() and (known % 1 == 0).all()
 
 
-@pytest.mark.parametrize("ranges", [WeatherRanges, TransmissionRanges, ReportingRanges, MonthRanges])
+@pytest.mark.parametrize(
+    "ranges", [WeatherRanges, TransmissionRanges, LocalityRanges, ReportingRanges, MonthRanges]
+)
 def test_the_manual_gives_every_range_a_reason(ranges):
     page = (Path(__file__).parents[2] / "docs/simulator.md").read_text()
     assert [field.name for field in fields(ranges) if f"`{field.name}`" not in page] == []
 
 
 def test_simulated_months_have_their_true_lengths():
-    exact = MonthRanges(month_noise=NEVER, partial_months=NEVER)
+    exact = MonthRanges(month_noise=NEVER, partial_months=NEVER, stray_outbreaks=NEVER)
     cases, climate = by_month(
         np.full((110, 1), 70.0), np.full((110, 1, 3), 7.0), np.random.default_rng(0), exact
     )
     assert {280, 300, 310} <= set(cases.ravel()) <= {280, 290, 300, 310}
     np.testing.assert_allclose(climate[:, 0], np.column_stack([cases / 10, np.full((len(cases), 2), 7)]))
+
+
+def test_an_offices_places_can_be_tiny_and_move_together_more_than_strangers_do():
+    cases, _, office_of = Simulator(weeks=260, settling_weeks=100).simulate_offices(
+        60, np.random.default_rng(0)
+    )
+    assert 0.15 < (np.nanmean(cases, axis=0) < 0.5).mean() < 0.5
+    quarters = np.nansum(cases.reshape(20, 13, -1), axis=1) + np.eye(20, 1)
+    alike, is_neighbour = np.corrcoef(quarters.T), office_of[:, None] == office_of
+    np.fill_diagonal(alike, np.nan)
+    assert np.nanmean(alike[is_neighbour]) > 0.3 > 0.1 > np.nanmean(alike[~is_neighbour])

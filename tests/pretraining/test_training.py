@@ -9,17 +9,19 @@ import pytest
 
 from denguecast import InputError, get_forecaster, run_backtest
 from denguecast.pretraining.examples import simulated_examples
-from denguecast.pretraining.recipe import RECIPES, Recipe
+from denguecast.pretraining.member_examples import simulated_member_examples
+from denguecast.pretraining.recipe import GROUP_RECIPES, RECIPES, Recipe
 from denguecast.pretraining.weights import read_weights, shipped_file
 from denguecast.time.periods import MONTH, WEEK
 from tests.simulated import weekly_frame
 
 
 @pytest.mark.parametrize("period", [WEEK, MONTH])
-def test_the_shipped_weights_are_small_and_come_from_the_default_recipe(period):
+@pytest.mark.parametrize("recipes", [RECIPES, GROUP_RECIPES])
+def test_the_shipped_weights_are_small_and_come_from_the_default_recipe(period, recipes):
     assert sum(file.stat().st_size for file in shipped_file(WEEK).parent.glob("*.npz")) < 5e6
-    about = read_weights(period).about
-    assert about["recipe"] == json.loads(json.dumps(asdict(RECIPES[period.name]))), "run `make weights`"
+    about = read_weights(period, for_groups=recipes is GROUP_RECIPES).about
+    assert about["recipe"] == json.loads(json.dumps(asdict(recipes[period.name]))), "run `make weights`"
     assert (about["format_version"], about["seed"]) == (1, 0)
 
 
@@ -67,6 +69,20 @@ def test_damaged_pickled_and_newer_weights_are_refused(tmp_path):
     }.items():
         with pytest.raises(InputError, match=f"{name}.npz.*{expected}"):
             read_weights(WEEK, tmp_path / f"{name}.npz")
+
+
+@pytest.mark.parametrize("period", [WEEK, MONTH])
+def test_simulated_offices_give_examples_that_the_shipped_group_network_has_learned(period):
+    examples = simulated_member_examples(0, replace(GROUP_RECIPES[period.name], places=40, seed=5), period)
+    network = read_weights(period, for_groups=True).network
+    quantiles, seen = network.growth(examples.inputs.astype(float), 1)[:, 0], examples.growth[:, 0]
+    is_inside = (quantiles[:, 1] < seen) & (seen < quantiles[:, -2])
+    assert is_inside[np.isfinite(seen)].mean() == pytest.approx(0.8, abs=0.04)
+
+
+def test_group_weights_cannot_be_taken_for_a_forecasters():
+    with pytest.raises(InputError, match="was made with `--group`"):
+        read_weights(WEEK, shipped_file(WEEK, for_groups=True))
 
 
 def test_forecasting_never_imports_jax():

@@ -40,11 +40,14 @@ class Pretrained:
         theirs = rows + place.first_step - whole.first_step
         # A small location's count can look plausible in a period that was spoiled everywhere.
         cases = np.where(whole.believed.doubts[theirs] == "", place.trusted_at_once, np.nan)
+        # A member that is behind the others has no weather for those periods, so no missing period has any.
+        is_missing = np.append(np.zeros(place.lead_in, bool), np.isnan(place.cases))[:, None]
+        place = replace(place, cases=cases, belief=None, climate=np.where(is_missing, np.nan, place.climate))
         inputs, start = member_inputs(
             cases[:, None],
             whole.settled[theirs, None],
             member.peers[theirs, None],
-            self.fan(replace(place, cases=cases, belief=None), period.longest_horizon).quantiles,
+            self.fan(place, period.longest_horizon).quantiles,
             pool.fan.quantiles[theirs],
             Origins(period, rows, 0 * rows),
         )
