@@ -12,7 +12,7 @@ from denguecast.text.sentences import Text, counted, text
 
 LEVELS = ("normal", "watch", "warning", "alarm")
 # What decided a level; `docs/forecasts.md` explains each.
-Rule = Literal["forecast", "cluster", "above_and_rising", "held", "building", "still_ordinary"]
+Rule = Literal["forecast", "cluster", "leap", "above_and_rising", "held", "building", "still_ordinary"]
 
 
 def level_numbers(probability: Floats, settings: AlertSettings) -> np.ndarray:
@@ -50,11 +50,18 @@ def chance_reason(probability: float, threshold: float, period_end: Any) -> Text
 
 def rule_reason(rule: str) -> Text:
     if rule == "held":
-        return text("The newest count is doubted or not yet complete, so last week's level stands for now.")
+        return text(
+            "The newest count is doubted or may not be complete, so last week's level stands for now."
+        )
     if rule == "building":
         return text("Cases are already high for this location, and may soon pass its alert threshold.")
     if rule == "still_ordinary":
         return text("Cases may well pass the alert threshold, but they are few, and still ordinary here.")
+    if rule == "leap":
+        return text(
+            "The newest count is so high that it is an outbreak or a typing error. Check it: the forecast "
+            "leaves it out until the next count confirms it."
+        )
     if rule == "cluster":
         return text("The newest cases are far more than is ordinary in this location.")
     return text("Cases are above the alert threshold now, and rising.")

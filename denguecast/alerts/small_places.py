@@ -11,8 +11,8 @@ from denguecast.settings import AlertSettings
 SMALL_CASES = 30
 # Cases are high if one of the last weeks is over this quantile of the years before, and over so many.
 _NEAR_WEEKS, _HIGH_QUANTILE, _COMPARED_WEEKS, _FEW_CASES = 2, 0.7, 156, 2
-# With high cases, a warning takes this share of a watch's chance, as a mean over as many coming weeks.
-_SHARE_OF_WATCH = 0.76
+# With high cases, a warning takes chances over as many coming weeks that add up to this many times a watch's.
+_TIMES_WATCH = 1.55
 # With ordinary cases, it takes a chance this far on the way from a warning's to an alarm's.
 _TOWARD_ALARM = 2 / 3
 _WATCH, _WARNING = LEVELS.index("watch"), LEVELS.index("warning")
@@ -32,8 +32,8 @@ def forecast_levels(
 ) -> tuple[np.ndarray, Rule]:
     """Positions in LEVELS by horizon, and the rule that decided the highest within the lead."""
     levels, lead = level_numbers(chances, settings), place.period.span(settings.lead_weeks)
-    highest, soon = levels[:lead].max(), chances[: place.period.span(_NEAR_WEEKS)].mean()
-    is_building = highest < _WARNING and soon >= _SHARE_OF_WATCH * settings.watch
+    highest, soon = levels[:lead].max(), chances[: place.period.span(_NEAR_WEEKS)].sum()
+    is_building = highest < _WARNING and soon >= _TIMES_WATCH * settings.watch
     sure = settings.warning + _TOWARD_ALARM * (settings.alarm - settings.warning)
     is_unsure = (levels == _WARNING) & (chances < sure)
     if not (thresholds[origin] <= SMALL_CASES and (is_building or is_unsure.any())):

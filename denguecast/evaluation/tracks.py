@@ -144,9 +144,11 @@ class Track:
         levels, rules = np.reshape([forecast[at][0] for at in self.origins], (-1, self.channel.horizon)), []
         for row, origin in zip(levels, self.origins, strict=True):
             now, before = highest[origin], highest.get(origin - 1, 0)
-            level, rule = floored(place, origin, thresholds, now, before, settings.min_cases)
+            foreseen = forecast[origin - 1][0][1 : lead + 1].max() if origin - 1 in forecast else 0
+            level, rule = floored(place, origin, thresholds, now, before, settings.min_cases, foreseen)
             rules.append(forecast[origin][1] if rule == "forecast" else rule)
             if rule != "forecast":
+                row[:lead] = np.minimum(row[:lead], level)
                 row[0] = level
         return levels, rules
 

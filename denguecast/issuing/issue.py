@@ -18,6 +18,7 @@ from denguecast.forecast.members import Member
 from denguecast.forecast.paths import Paths
 from denguecast.forecast.pooling import GroupForecaster, fit_members, fit_pool
 from denguecast.forecast.protocol import Forecaster, described
+from denguecast.issuing.season import usual_low_month
 from denguecast.issuing.tables import forecast_tables
 from denguecast.nowcast.delays import REPORTING
 from denguecast.pretraining.weights import read_weights
@@ -112,7 +113,8 @@ def issue(
                     newest[name].add(member.totals_in(step), step, _stacked(found), [place.name])
         outlooks = empty_track(place, reach, settings)
         run_origins(member, issued, season_origins(place), _RECORD_PATHS, outlooks, seasons)
-        parts += [Results(notes=lacks(place)), _results(place, paths, tracks, outlooks, horizon, settings)]
+        own = _with_the_groups_season(member, settings)
+        parts += [Results(notes=lacks(place)), _results(place, paths, tracks, outlooks, horizon, own)]
     results = combined(parts)
     if packs:
         pack(results, "forecast_samples", "forecast_state", "forecast_transmission")
@@ -151,6 +153,14 @@ def with_totals(
     results = combined(parts)
     release_tables(parts)
     return results
+
+
+def _with_the_groups_season(member: Member, settings: Settings) -> Settings:
+    """A member's own few cases would put the season's start anywhere."""
+    if settings.forecast.season_start_month or not (member.pool and member.borrows(-1)):
+        return settings
+    forecast = settings.forecast.model_copy(update={"season_start_month": usual_low_month(member.pool)})
+    return settings.model_copy(update={"forecast": forecast})
 
 
 def _record_origins(place: Place) -> np.ndarray:

@@ -22,7 +22,7 @@ from denguecast.record.statements import Record
 from denguecast.settings import Settings
 from denguecast.text.notes import Note, in_period
 from denguecast.text.sentences import text
-from denguecast.time.periods import WEEK
+from denguecast.time.periods import WEEK, Period
 
 # So many of the newest periods are weighed against the network's course, after at least so many others.
 _WEIGHED_WEEKS, _LEAST_WEIGHED, _LEAST_BEFORE = 10, 3, 4
@@ -30,6 +30,9 @@ _WEIGHED_WEEKS, _LEAST_WEIGHED, _LEAST_BEFORE = 10, 3, 4
 _ENOUGH_OTHERS, _AS_USUAL = 0.2, 0.75
 # Where this share of a count usually comes at once, a report of next to nothing was not sent.
 _USUALLY_SENT = 0.5
+# With so few cases a period, one low count is mostly chance. It must not raise the counts before it, or fewer
+# cases could give a higher alert level.
+_SMALL_CASES = 30
 
 
 def completed(
@@ -101,6 +104,8 @@ def _completed(group: _Group, versions: Sequence[pd.DataFrame], settings: Settin
     rng = generator(settings.forecast.seed, f"late/{group.places[0].name}", group.last)
     estimate = estimated(total, steps, delays, period)
     draws, curves = drawn(reported, estimate, delays, is_learned=is_learned, rng=rng)
+    if not is_learned and reporting.lateness is None and _is_small(total, period):
+        draws[:, :-1] = reported[:-1]
     believed = np.median(draws, axis=0) if is_learned else np.maximum(np.median(draws, axis=0), reported)
 
     shares = np.repeat(np.median(curves, axis=0)[:, None], len(group.places), axis=1)
@@ -128,6 +133,10 @@ def _completed(group: _Group, versions: Sequence[pd.DataFrame], settings: Settin
         arrivals = Arrivals(group.last, changes, factors, shares[:ages, column], used)
         places[column] = replace(place, arrivals=arrivals)
     return places
+
+
+def _is_small(total: Floats, period: Period) -> bool:
+    return bool(pd.Series(total[-round(period.per_year) : -1]).mean() <= _SMALL_CASES)
 
 
 def _waiting_count(place: Place) -> Floats:

@@ -14,7 +14,7 @@ _SHOWN_SEASONS, _LEAST_SEASONS, _COMPARED_SEASONS = 4, 3, 10
 # A range at least this share of the one that earlier seasons give, around their usual size, is no news.
 _AS_WIDE, _SCORE_90 = 0.7, 1.645
 # The outlook has shown skill if its WIS was under this share of earlier years', over so many replayed years.
-_SKILFUL, _LEAST_SCORED = 0.95, 2
+_SKILFUL, _LEAST_SCORED = 0.9, 3
 
 
 @dataclass(frozen=True)
@@ -77,9 +77,9 @@ def verdict(name: str, sizes: pd.DataFrame, earlier: pd.Series, t: Language) -> 
     return t("{season} will likely be of about the usual size.", season=name)
 
 
-def caution(status: pd.Series, earlier: pd.Series, t: Language) -> list[str]:
+def caution(status: pd.Series, earlier: pd.Series, so_far: float, t: Language) -> list[str]:
     """Runs of earlier releases have no `season_skill`, and so have shown none."""
-    if len(earlier) < _LEAST_SEASONS:
+    if len(earlier) < _LEAST_SEASONS or earlier.max() < 2:
         return []
     if status.get("season_skill", np.nan) < _SKILFUL and status.seasons_scored >= _LEAST_SCORED:
         return [
@@ -94,7 +94,7 @@ def caution(status: pd.Series, earlier: pd.Series, t: Language) -> list[str]:
             "Here the outlook has not shown that it beats earlier seasons, so plan on those: they had "
             "{low} to {high} cases, and usually about {usual}.",
             low=t.number(earlier.min()),
-            high=t.number(earlier.max()),
+            high=t.number(max(earlier.max(), so_far)),
             usual=t.number(earlier.median()),
         )
     ]
@@ -135,5 +135,7 @@ def season_words(seasons: list[Season], tables: Tables, t: Language) -> SeasonWo
     if abs(first.cases_so_far - steps.cases_reported.sum()) > 0.01 * first.cases_so_far + 1:
         so_far += " " + t("That includes estimates for doubted or missing weeks.")
     return SeasonWords(
-        rows, [so_far, *verdicts, *caution(tables["status"].iloc[0], past.total_cases, t)], months
+        rows,
+        [so_far, *verdicts, *caution(tables["status"].iloc[0], past.total_cases, first.cases_so_far, t)],
+        months,
     )

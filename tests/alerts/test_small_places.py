@@ -42,7 +42,7 @@ def test_a_cluster_may_build_up_over_weeks_that_each_stay_under_the_threshold():
 
 
 @settings(max_examples=8)
-@given(st.integers(0, 999), st.floats(0, 3), st.booleans(), st.sampled_from([9, 47]), st.data())
+@given(st.integers(0, 999), st.floats(0, 20), st.booleans(), st.sampled_from([9, 47]), st.data())
 def test_more_cases_never_give_a_lower_level(seed, mean, is_monthly, months, data):
     past = np.random.default_rng(seed).poisson(
         mean / (1 if is_monthly else 4), months * (1 if is_monthly else 4)
@@ -52,10 +52,17 @@ def test_more_cases_never_give_a_lower_level(seed, mean, is_monthly, months, dat
     assert levels == sorted(levels)
 
 
+def test_a_low_count_that_may_be_late_gives_no_higher_level_than_an_ordinary_one():
+    past = list(np.random.default_rng(1).poisson(8, 47))
+    levels = [LEVELS.index(status([*past, count]).level) for count in (0, 2, 8)]
+    assert levels == sorted(levels)
+
+
 def test_a_doubted_leap_in_one_place_reaches_the_total():
     office = pd.concat(frame([1] * 47 + [last]).assign(location=name) for name, last in (("A", 60), ("B", 1)))
-    levels = make_forecast(office, QUICK).tables["status"].set_index("location").level
-    assert levels.A == levels.Total == "alarm" and levels.B == "normal"
+    found = make_forecast(office, QUICK).tables["status"].set_index("location")
+    assert found.level.A == found.level.Total == "alarm" and found.level.B == "normal"
+    assert found.level_rule.A == "leap" and "forecast leaves it out" in found.reason.A
 
 
 @pytest.mark.parametrize(

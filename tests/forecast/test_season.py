@@ -143,4 +143,4 @@ def test_the_bulletin_says_whether_the_outlook_has_beaten_earlier_seasons(foreca
     tables = make_forecast(frame, FINAL, forecaster=forecaster).tables
     status = tables["status"].iloc[0]
     assert status.seasons_scored >= 3 and (status.season_skill < 1) == is_skilful
-    assert expected in caution(status, tables["past_seasons"].total_cases, Language())[0]
+    assert expected in caution(status, tables["past_seasons"].total_cases, 0, Language())[0]

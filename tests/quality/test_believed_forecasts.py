@@ -31,7 +31,9 @@ def status(frame, settings=QUICK):
 def test_an_incomplete_week_is_named_and_the_alarm_stands(newest, settings):
     clean, results = status(ending(*RISE, 850), FINAL), make_forecast(ending(*RISE, newest), settings)
     rough = results.tables["status"].iloc[0]
-    assert rough.level == clean.level == "alarm" and 0.6 < rough.total_4_weeks / clean.total_4_weeks < 1.6
+    # Unless counts are known to be final, a short week may be the end of a slope that hides a steeper rise.
+    most = 1.6 if settings is FINAL else 2.1
+    assert rough.level == clean.level == "alarm" and 0.6 < rough.total_4_weeks / clean.total_4_weeks < most
     assert (
         rough.total_4_weeks_high / rough.total_4_weeks_low
         > clean.total_4_weeks_high / clean.total_4_weeks_low
