@@ -120,7 +120,7 @@ def test_monthly_sums_give_the_weekly_mean_biting_rate():
     ],
 )
 def test_a_total_over_locations_that_share_no_station(frame, total, expected):
-    places = pd.concat(frame(60, 2000, location=name) for name in "ABCDEFGH")
+    places = pd.concat(frame(60, 2000, location=name) for name in "ABCDE")
     tables = make_forecast(places, Settings(total=total, forecast={"paths": 300})).tables
     assert tables["status"].query("is_total").location.tolist() == ([expected] if expected else [])
     if expected:

@@ -151,9 +151,14 @@ def test_a_mistyped_count_is_named_and_does_not_spread_to_the_group():
     )
 
 
+@pytest.fixture(scope="module")
+def unchanged():
+    return make_forecast(read_inputs(*split({"A": 0.4, "B": 0.3, "C": 0.3})), Settings(forecast=QUICK)).tables
+
+
 @pytest.mark.parametrize("weeks_ago", [2, 10, 60])
 @pytest.mark.parametrize("change", ["split", "merge", "rename", "two new names", "zeros after merging"])
-def test_a_total_keeps_its_cases_and_history_when_borders_change(change, weeks_ago):
+def test_a_total_keeps_its_cases_and_history_when_borders_change(change, weeks_ago, unchanged):
     cases, climate = split({"A": 0.4, "B": 0.3, "C": 0.3})
     is_since = (cases.location == "A") & (cases.index >= 220 - weeks_ago)
     since, half = cases[is_since], cases.cases[is_since] // 2
@@ -168,10 +173,7 @@ def test_a_total_keeps_its_cases_and_history_when_borders_change(change, weeks_a
         "rename": [since.assign(location="New")],
     }[change]
     changed = pd.concat([cases[~is_since], *moved]).groupby(["location", "week_start"], as_index=False).sum()
-    after, before = (
-        make_forecast(read_inputs(rows, climate), Settings(forecast=QUICK)).tables
-        for rows in (changed, cases)
-    )
+    after, before = make_forecast(read_inputs(changed, climate), Settings(forecast=QUICK)).tables, unchanged
     counts = [tables["channel"].query("location == 'Total'").cases.tolist() for tables in (after, before)]
     np.testing.assert_array_equal(*counts)
     after, before = (tables["status"].set_index("location").loc["Total"] for tables in (after, before))

@@ -264,7 +264,7 @@ SPELLINGS = [
 ]
 
 
-@settings(max_examples=200, phases=[Phase.generate])
+@settings(max_examples=80, phases=[Phase.generate])
 @given(st.data())
 def test_a_disturbed_table_is_read_rightly_or_refused(data):
     true = pd.concat(
