@@ -10,6 +10,16 @@ from denguecast.forecast.protocol import Fitted
 
 # Stepping by the golden ratio spreads any number of paths evenly over the draws.
 _GOLDEN = (5**0.5 - 1) / 2
+# A count is wholly unsure if the middle half of what it may come to spans this much on the log scale.
+_UNSURE_SPREAD = 0.15
+
+
+def unsureness(place: Place) -> float:
+    """From 0 to 1: how much the newest count is an estimate."""
+    if not place.arrivals:
+        return 0
+    spread = np.ptp(np.log(np.quantile(place.arrivals.factors[:, 0], [0.25, 0.75])))
+    return min(float(spread) / _UNSURE_SPREAD, 1)
 
 
 @dataclass(frozen=True)

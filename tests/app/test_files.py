@@ -150,6 +150,62 @@ def test_a_patient_list_shows_no_personal_field_and_cannot_be_downloaded(user, h
 
 
 @pytest.mark.parametrize(
+    "before",
+    [
+        "",
+        "# mine\npopulation = 5000 # people\n[cases] # mine\nyear = 2020\n\n[report]\noffice = 'x'\n",
+        "[[cases.files]] # mine\nmatch = 'b.csv'\nyear = 2020\n[report]\noffice = 'x'\n[cases.aliases]\na "
+        "= 'b'\n",
+        "cases.year = 2020 # mine\ncases.period = 'week'\n",
+        "cases.year = 2020 # mine\npopulation = 5000\n",
+        "cases = { year = 2020 } # mine\n",
+        "[cases]\nfiles = [{ match = 'b.csv', year = 2020 }] # mine\n",
+    ],
+)
+def test_an_answer_joins_settings_in_any_style_and_keeps_their_comments(tmp_path, before):
+    path, request = write(tmp_path / "denguecast.toml", before), RunRequest(str(tmp_path))
+    old, choice = load_settings(path), Choice("", {"columns": {"cases": 'it\'s "x"'}})
+    for name in ("a.csv", "c.csv"):
+        save_answer(request, Question("", "cases", "cases", (name,), (choice,)), choice)
+    new = load_settings(path)
+    assert (
+        new.cases.for_file("a.csv").columns == {"cases": 'it\'s "x"'}
+        and len(new.cases.files) == len(old.cases.files) + 2
+    )
+    assert new.model_copy(update={"cases": new.cases.model_copy(update={"files": old.cases.files})}) == old
+    assert path.read_text().count("# mine") == before.count("# mine")
+    save(request, {"cases": {"location_name": "x"}, "report": {"area": "y"}, "total": "z"})
+    assert (new := load_settings(path)).cases.location_name + new.report.area + new.total == "xyz"
+    if "{" in before:  # An inline table has no room for the comment that marks an answer.
+        return
+    forget_answers(request, ["c.csv"])
+
+    assert [entry["match"] for entry in load_settings(path).cases.files] == [
+        entry["match"] for entry in old.cases.files
+    ] + ["c.csv"]
+
+
+def test_the_forms_save_what_differs_and_refuse_what_is_wrong(user, tmp_path):
+    path = write(tmp_path / "denguecast.toml", "# mine\n[report]\narea = 'Old' # mine\n")
+    user.add(("a.csv", csv(FRAME.assign(location="=<b>"))))
+    assert (
+        "Dinkes &lt;b&gt;&#34;"
+        in user.submit("/settings/office", office='Dinkes <b>"', area="New", language="en").text
+    )
+    user.submit("/settings/actions", alarm="Call\r\n\r\n Go", silent="Ask for the missing reports.")
+    assert user.submit("/settings/office", language="xx").status_code == 400
+    assert user.submit("/populations", location="=<b>", population="many").status_code == 400
+    user.submit("/populations", location="=<b>", population="120.000")
+    assert 'value="120000"' in user.get("/populations").text and path.read_text().count("# mine") == 2
+    assert tomllib.loads(path.read_text())["report"] == {
+        "area": "New",
+        "office": 'Dinkes <b>"',
+        "language": "en",
+        "actions": {"alarm": ["Call", "Go"]},
+    }
+
+
+@pytest.mark.parametrize(
     ("before", "undo"),
     [
         ("", "withdraw"),

@@ -4,17 +4,21 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from denguecast.dataset import Place
+from denguecast.dataset import Floats, Place
 from denguecast.forecast.corrections import Corrections
 from denguecast.forecast.earlier_years import Leaning
 from denguecast.forecast.fan import Calibration, Fan
+from denguecast.forecast.late_reports import unsureness
 from denguecast.forecast.members import Member
 from denguecast.forecast.sampling import PathShape, Sampler
 from denguecast.forecast.uncertainty import observed_logs
+from denguecast.numerics.backward_looking import fading_sum
+from denguecast.numerics.log_counts import from_log, to_log
 from denguecast.pretraining.inputs import Origins, network_inputs
 from denguecast.pretraining.member_inputs import member_inputs
 from denguecast.pretraining.weights import read_weights
 from denguecast.settings import Settings
+from denguecast.time.periods import Period
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,11 @@ class Pretrained:
     shape: PathShape = field(default_factory=PathShape)
     corrections: Corrections = field(default_factory=Corrections)
     leaning: Leaning = field(default_factory=Leaning)
+    # The group network has never seen counts that are estimates. While the newest are, a member's median
+    # moves this far toward its recent share of the group's, if the group has had enough cases to show it.
+    share_weight: float = 0.5
+    share_half_life_weeks: float = 3
+    least_shared_cases: float = 200
 
     def fit(self, place: Place, horizon: int, settings: Settings) -> Sampler:
         return self.sampler(place, self.fan(place, horizon), settings)
@@ -52,7 +61,16 @@ class Pretrained:
             Origins(period, rows, 0 * rows),
         )
         growth = read_weights(period, for_groups=True).network.growth(inputs, horizon)
-        return self.sampler(place, Fan(start[:, :horizon, None] + growth), settings)
+        fan = Fan(start[:, :horizon, None] + growth)
+        if weight := self.share_weight * unsureness(place):
+            shared_out = self._shared_out(cases, whole.settled[theirs], pool.fan.median[theirs[-1]], period)
+            fan.quantiles[-1] += weight * np.nan_to_num(shared_out[:horizon] - fan.median[-1])[:, None]
+        return self.sampler(place, fan, settings)
+
+    def _shared_out(self, cases: Floats, pool: Floats, ahead: Floats, period: Period) -> Floats:
+        both = np.where(np.isfinite(cases + pool), [cases, pool], np.nan).T
+        own, everyone = fading_sum(both, self.share_half_life_weeks / period.weeks)[-1]
+        return to_log(from_log(ahead) * (own / everyone if everyone > self.least_shared_cases else np.nan))
 
     def sampler(self, place: Place, fan: Fan, settings: Settings) -> Sampler:
         observed = observed_logs(place, fan.horizon)

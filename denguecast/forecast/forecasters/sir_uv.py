@@ -8,6 +8,7 @@ from denguecast.dataset import Floats, Place
 from denguecast.forecast.doubted_origins import later
 from denguecast.forecast.forecasters.local import Local
 from denguecast.forecast.forecasters.pretrained import Pretrained
+from denguecast.forecast.late_reports import unsureness
 from denguecast.forecast.members import Member
 from denguecast.forecast.sampling import Sampler
 from denguecast.forecast.uncertainty import observed_logs
@@ -38,9 +39,8 @@ class Blend:
     error_half_life_weeks: float = 50
     # Past the outlook it would carry a record year into the next, so its last shift fades out by this week.
     local_until_weeks: float = 40
-    # It leans on the newest count more than the network does. Where the middle half of what that count may
-    # come to spans this much on the log scale, its weight starts at nothing, and returns over so many weeks.
-    unsure_spread: float = 0.15
+    # It leans on the newest count more than the network does. Where that count is an estimate, its weight
+    # starts at nothing, and returns between these weeks ahead.
     unsure_weeks: tuple[float, float] = (4, 12)
 
     def fit(self, place: Place, horizon: int, settings: Settings) -> Sampler:
@@ -50,10 +50,7 @@ class Blend:
         network, observed = fan.median[:, :reach], observed_logs(place, reach)
         local = self.local.predict_logs(place, reach, settings)
         weight = self.local_weight(place, observed - network, observed - local)
-        if place.arrivals:
-            spread = np.ptp(np.log(np.quantile(place.arrivals.factors[:, 0], [0.25, 0.75])))
-            lost = np.interp(np.arange(1, reach + 1), self.unsure_weeks, [1, 0])
-            weight[-1] *= 1 - min(spread / self.unsure_spread, 1) * lost
+        weight[-1] *= 1 - unsureness(place) * np.interp(np.arange(1, reach + 1), self.unsure_weeks, [1, 0])
         kept = np.interp(np.arange(1, horizon + 1), [WEEK.outlook_horizon, self.local_until_weeks], [1, 0])
         shift = kept * later(weight * (local - network), 0, horizon)
         return self.pretrained.sampler(place, fan.moved_to(fan.median + shift), settings)
