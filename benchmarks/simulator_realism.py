@@ -35,7 +35,7 @@ def statistics(cases: np.ndarray) -> dict[str, float]:
 def main(data: Path) -> None:
     tables = panel(data, f"null_share < 0.1 and mean_cases >= {LEAST_MEAN_CASES}")
     real = [table.cases.to_numpy(float) for _, table, _ in tables if table.cases.count() >= 300]
-    cases, _ = Simulator().simulate(1000, np.random.default_rng(1))
+    cases, _ = Simulator(share_of_localities=0).simulate(1000, np.random.default_rng(1))
     simulated = [each for each in cases[-WEEKS:].T if np.nanmean(each) >= LEAST_MEAN_CASES]
     groups = {f"{len(real)} real": real, f"{len(simulated)} simulated": simulated}
     found = {

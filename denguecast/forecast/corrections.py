@@ -19,7 +19,7 @@ class Corrections:
 
     # Monthly counts leap out of troughs. So the upper half of a range widens by this share for each unit,
     # up to `deepest`, that the log median lies under the place's mean. That fades between these weeks ahead.
-    trough_widening: float = 0.15
+    trough_widening: float = 0.25
     deepest: float = 2
     trough_weeks: tuple[float, float] = (27, 40)
     # With a short history, the network takes too much of an epidemic for lasting growth. So the median

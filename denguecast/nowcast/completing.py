@@ -30,9 +30,9 @@ _WEIGHED_WEEKS, _LEAST_WEIGHED, _LEAST_BEFORE = 10, 3, 4
 _ENOUGH_OTHERS, _AS_USUAL = 0.2, 0.75
 # Where this share of a count usually comes at once, a report of next to nothing was not sent.
 _USUALLY_SENT = 0.5
-# With so few cases a period, one low count is mostly chance. It must not raise the counts before it, or fewer
-# cases could give a higher alert level.
-_SMALL_CASES = 30
+# With so few cases a period over so many weeks, one low count is mostly chance. It must not raise the counts
+# before it, or fewer cases could give a higher alert level.
+_SMALL_CASES, _SMALL_WEEKS = 25, 520
 
 
 def completed(
@@ -136,7 +136,7 @@ def _completed(group: _Group, versions: Sequence[pd.DataFrame], settings: Settin
 
 
 def _is_small(total: Floats, period: Period) -> bool:
-    return bool(pd.Series(total[-round(period.per_year) : -1]).mean() <= _SMALL_CASES)
+    return bool(pd.Series(total[-period.span(_SMALL_WEEKS) : -1]).mean() <= _SMALL_CASES)
 
 
 def _waiting_count(place: Place) -> Floats:

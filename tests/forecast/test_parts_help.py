@@ -110,5 +110,5 @@ def test_monthly_ranges_open_upward_in_a_trough_and_a_young_epidemic_is_expected
     (place,) = read_inputs(monthly_frame(24).assign(cases=98)).places
     fan = Fan(np.log(100) + np.array([-1.0, 0, 1, 1])[None, :, None] + np.zeros((24, 1, 1)) + SCORES)
     change = (Corrections().applied(fan, place).quantiles - fan.quantiles)[-1]
-    assert change[0] == pytest.approx(0.15 * np.maximum(SCORES, 0)) and change[1] == pytest.approx(0)
+    assert change[0] == pytest.approx(0.25 * np.maximum(SCORES, 0)) and change[1] == pytest.approx(0)
     assert change[3] == pytest.approx(-0.15)
