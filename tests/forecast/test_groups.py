@@ -190,6 +190,13 @@ def test_a_small_members_own_outbreak_reaches_its_forecast():
     assert island.recent_trend == "rising" and island.total_4_weeks > 2 * 15
 
 
+@pytest.mark.xfail(strict=True, reason="the group network damps it to about 40 cases")
+def test_a_small_members_own_outbreak_is_not_expected_to_ebb_at_once():
+    cases, climate = split({"A": 0.5, "B": 0.5, "Island": 0.0003})
+    cases.loc[(cases.location == "Island") & (cases.index >= 217), "cases"] = [3, 8, 15]
+    assert status_of(cases, climate).total_4_weeks.Island > 50
+
+
 def test_a_week_that_is_short_everywhere_is_doubted_though_no_member_could_tell():
     cases, climate = split(dict.fromkeys("ABCDEFGHIJ", 0.004))
     short = status_of(cases.assign(cases=cases.cases.mask(cases.index == 219, cases.cases // 4)), climate)

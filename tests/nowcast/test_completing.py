@@ -103,6 +103,14 @@ def test_a_group_shares_its_delay_and_its_total_carries_the_range():
     assert newest.doubt.All == "arriving"
 
 
+@pytest.mark.xfail(strict=True, reason="with no versions, a mild delay on a rise looks like a plateau")
+def test_a_mild_delay_during_an_outbreak_is_allowed_for_in_a_first_run():
+    outbreak = FINAL.assign(cases=(FINAL.cases * np.r_[[1] * 120, np.geomspace(1.3, 4, 10)]).round())
+    late = newest_version(with_versions(outbreak, [0.3, 0.55, 0.75, 0.9, 1]))
+    naive, status = (forecast(late, **said)["status"].iloc[0] for said in ({"complete_after_weeks": 0}, {}))
+    assert naive.total_4_weeks < 0.6 * status.total_4_weeks
+
+
 def test_late_counts_neither_lower_the_level_nor_are_called_falling():
     outbreak = FINAL.assign(cases=(FINAL.cases * np.r_[[1] * 120, np.geomspace(1.3, 4, 10)]).round())
     late = newest_version(with_versions(outbreak))

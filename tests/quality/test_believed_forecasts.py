@@ -45,6 +45,13 @@ def test_an_incomplete_week_is_named_and_the_alarm_stands(newest, settings):
     assert "week of 2021-10-31 is doubted" in said(results)
 
 
+@pytest.mark.xfail(
+    strict=True, reason="taken for the end of a slope of late reports, it gives 1.95 times as much"
+)
+def test_in_a_first_run_one_short_week_moves_a_rising_forecast_by_little():
+    assert status(ending(*RISE, 255)).total_4_weeks < 1.6 * status(ending(*RISE, 850), FINAL).total_4_weeks
+
+
 def test_a_batch_raises_no_alarm_and_keeps_its_cases():
     tables = make_forecast(ending(0, 0, 540), QUICK).tables
     assert tables["status"].level[0] in ("normal", "watch") and tables["status"].total_4_weeks[0] < 900
