@@ -83,7 +83,7 @@ def main(jakarta: Path, scratch: Path) -> None:
             1.3,
         )
     districts = run("districts", jakarta / "cases_kecamatan.csv", *station)[0]
-    report("44 districts / empty flow", districts / empty, 3)
+    report("44 districts / empty flow", districts / empty, 2.5)
     report(
         "their report.html",
         (scratch / "districts/data/processed/latest/report.html").stat().st_size / 1e6,
@@ -95,7 +95,7 @@ def main(jakarta: Path, scratch: Path) -> None:
     for name, more in (("one station", station), ("own climate", ())):
         seconds, megabytes = run(name, simulated(514, 522, not more), *more)
         report(f"514 locations, {name} / 44 districts", seconds / districts, 13)
-        report(f"514 locations, {name} / empty flow", seconds / empty, 20)
+        report(f"514 locations, {name} / empty flow", seconds / empty, 15)
         report("their largest process", megabytes / 1024, 2, " GB")
     weeks = [run(f"{n} weeks", simulated(1, n, True)) for n in (400, 4000)]
     files = [

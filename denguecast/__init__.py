@@ -8,7 +8,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from denguecast.api import fit_method, infer_biting_rate, make_forecast, run_backtest, run_scenario
+    from denguecast.api import (
+        fit_method,
+        infer_biting_rate,
+        make_forecast,
+        run_backtest,
+        run_scenario,
+        run_weather_scenario,
+    )
     from denguecast.dataset import Dataset
     from denguecast.errors import InputError
     from denguecast.forecast.forecasters import get_forecaster
@@ -21,7 +28,7 @@ if TYPE_CHECKING:
     from denguecast.store.runs import open_run
 
 _HOMES = {
-    "api": "fit_method infer_biting_rate make_forecast run_backtest run_scenario",
+    "api": "fit_method infer_biting_rate make_forecast run_backtest run_scenario run_weather_scenario",
     "dataset": "Dataset",
     "errors": "InputError",
     "forecast.forecasters": "get_forecaster",
@@ -51,6 +58,7 @@ __all__ = [
     "read_sample",
     "run_backtest",
     "run_scenario",
+    "run_weather_scenario",
 ]
 
 

@@ -6,15 +6,16 @@ from datetime import date
 
 import pandas as pd
 
-from denguecast.dataset import Dataset
+from denguecast.dataset import CLIMATE_VARIABLES, Dataset
 from denguecast.errors import InputError
 from denguecast.forecast.forecasters import with_reference
 from denguecast.forecast.protocol import Forecaster
 from denguecast.ingest.inputs import read_inputs
 from denguecast.ingest.names import name_key
 from denguecast.pipeline import Pipeline
-from denguecast.planning.scenario import baselines, what_if
-from denguecast.results import Results, combined
+from denguecast.planning.scenario import Baseline, baselines, what_if
+from denguecast.planning.weather import check_changes, unmeasured, weather_what_if
+from denguecast.results import Results, by_location, combined
 from denguecast.settings import Settings, validated
 from denguecast.store.runs import Run
 from denguecast.text.notes import Note, in_period
@@ -51,7 +52,8 @@ def infer_biting_rate(data: Dataset | pd.DataFrame, settings: Settings | None = 
 def fit_method(data: Dataset | pd.DataFrame, settings: Settings | None = None) -> Results:
     """The whole method: `biting_rate`, `simulation`, `metrics`, `held_out` and `importance`.
 
-    The last two need the SVR, which is left out for a location with under a year of counts.
+    The last two need the SVR, which is left out for a location with under a year of counts. With about
+    three years there are also `weather_effects` and `weather_response`.
     """
     pipeline = _pipeline(data, settings)
     return _for_users(combined(pipeline.fit()), pipeline)
@@ -140,6 +142,40 @@ def run_scenario(
             )
     recorded = run.manifest["settings"]
     settings = validated(recorded | {"scenario": recorded.get("scenario", {}) | plan}, text("The plan"))
+    chosen = _baselines(run, location)
+    return pd.concat([what_if(each, settings.scenario, settings) for each in chosen], ignore_index=True)
+
+
+def run_weather_scenario(
+    run: Run,
+    *,
+    rainfall_mm: float = 0,
+    temperature_c: float = 0,
+    humidity_pct: float = 0,
+    location: str | None = None,
+) -> pd.DataFrame:
+    """What if the forecast's weeks differ from the usual weather by so much. Rain is in mm a week.
+
+    A row for each location whose weather effects were measured: the cases `added`, with their 90% range.
+    """
+    run.require_forecast(location)
+    given = zip(CLIMATE_VARIABLES, (rainfall_mm, temperature_c, humidity_pct), strict=True)
+    if not (changes := {variable: change for variable, change in given if change}):
+        raise InputError(text("Give a change in rain, temperature or humidity that is not 0."))
+    check_changes(changes)
+    names = [name for name in ("weather_response", "weather_effects") if run.has(name)]
+    tables, chosen = by_location({name: run.table(name) for name in names}), _baselines(run, location)
+    rows = [
+        weather_what_if(each, changes, own["weather_response"], own["weather_effects"])
+        for each in chosen
+        if (own := tables.get(each.name)) and set(changes) <= set(own["weather_response"].variable)
+    ]
+    if not rows:
+        raise unmeasured(changes, some(each.name for each in chosen))
+    return pd.DataFrame(rows)
+
+
+def _baselines(run: Run, location: str | None) -> list[Baseline]:
     found = baselines(
         {name: run.table(name) for name in ("forecast_state", "forecast_samples", "alerts")}, run.period
     )
@@ -156,4 +192,4 @@ def run_scenario(
                 names=some((b.name for b in found), 50),
             )
         )
-    return pd.concat([what_if(each, settings.scenario, settings) for each in chosen], ignore_index=True)
+    return chosen

@@ -167,7 +167,9 @@ def command_line() -> argparse.ArgumentParser:
     brief.add_argument("--out", type=Path, metavar="DIR", help="(default: briefs/ in the work folder)")
 
     scenario = command(
-        "scenario", dispatch.scenario_command, "What if: protection or fogging, on the latest forecast."
+        "scenario",
+        dispatch.scenario_command,
+        "What if: protection, fogging or other weather, on the latest forecast.",
     )
     _add_language(scenario)
     add = scenario.add_argument
@@ -183,6 +185,9 @@ def command_line() -> argparse.ArgumentParser:
     add("--fogging", type=float, help="extra mosquito deaths a week (the natural rate is 0.7)")
     add("--start-week", type=int, help="the forecast week in which it starts (default: 1)")
     add("--weeks", type=int, help="how long it lasts (default: 12)")
+    add("--rain", type=float, metavar="MM", help="in place of a plan: this much more rain a week than usual")
+    add("--temperature", type=float, metavar="DEGREES", help="this much warmer than usual, or -1 for cooler")
+    add("--humidity", type=float, metavar="POINTS", help="this much more humid than usual")
     add("--location", help="one location (default: all)")
     add("--json", action="store_true", help="print JSON")
     add("--out", type=Path, metavar="FILE.parquet", help="write the table")

@@ -124,7 +124,13 @@ def scenario_command(arguments: Namespace) -> int:
 
     names = "alpha fogging start_week weeks location fogging_cycles homes_reached mosquitoes_killed"
     plan = {name: getattr(arguments, name) for name in names.split()}
-    return scenario(request(arguments), plan, arguments.json, arguments.out)
+    weather = {
+        "rainfall_mm": arguments.rain,
+        "temperature_c": arguments.temperature,
+        "humidity_pct": arguments.humidity,
+    }
+    changes = {name: change for name, change in weather.items() if change is not None}
+    return scenario(request(arguments), plan, changes, arguments.json, arguments.out)
 
 
 def brief_command(arguments: Namespace) -> int:

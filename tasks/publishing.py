@@ -27,7 +27,8 @@ from denguecast.view.standing import Standing
 from tasks.stage import stage
 
 _FOR_THE_METHOD = ("weekly", "biting_rate", "simulation", "held_out", "importance", "forecast_transmission")
-_FOR_NO_CHAPTER = (*_FOR_THE_METHOD, "forecast_samples", "forecast_state", "issued", "issued_alerts")
+_UNSHOWN = ("forecast_samples", "forecast_state", "issued", "issued_alerts", "weather_response")
+_FOR_NO_CHAPTER = (*_FOR_THE_METHOD, *_UNSHOWN)
 
 
 def write_chapters(

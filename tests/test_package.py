@@ -18,7 +18,7 @@ def names(requirements):
 
 def packages(*folders):
     """By distribution, the files that import it."""
-    own = {*SOURCE, "tests", *(path.stem for path in ROOT.glob("benchmarks/*.py"))}
+    own = {*SOURCE, "tests", "benchmarks", *(path.stem for path in ROOT.glob("benchmarks/*.py"))}
     homes, found = packages_distributions(), {}
     for file, module in imports(*folders):
         if (top := module.split(".")[0]) not in sys.stdlib_module_names | own:

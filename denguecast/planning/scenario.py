@@ -19,8 +19,12 @@ from denguecast.settings import ScenarioSettings, Settings
 from denguecast.time.periods import WEEK, Period
 from denguecast.transmission.sir_uv import SirUv
 
-_RANGE = np.array([0.05, 0.5, 0.95])
+RANGE = np.array([0.05, 0.5, 0.95])
 _MOST_EFFORT = {"alpha": 0.95, "fogging": 7.0}
+# In SIR-UV, with R_eff near 1, cases stay down for ever after a plan. Where there are imports, immunity and
+# a response to outbreaks they come back. That matters beyond the longest plan, so for months alone, and
+# there a plan's effect fades at this rate a week. `benchmarks/what_ifs.py` checks it.
+_FADES_FROM_WEEK, _FADING = 12, 0.12
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,12 @@ class Baseline:
     cases: Floats
     dynamics: Dynamics
     thresholds: Floats
+
+    @property
+    def weeks_ahead(self) -> Floats:
+        """From the origin to the middle week of each period."""
+        length = self.dynamics.weeks_per_period
+        return length * np.arange(self.cases.shape[1]) + (length + 1) / 2
 
     def judged(self, plan: ScenarioSettings) -> slice:
         """The periods that lie wholly in or after the week from which a plan is judged."""
@@ -73,7 +83,9 @@ class Replay:
             fogging = rate * (0 <= since < (plan.fogging_cycles or plan.weeks))
             return self.full.full(state, next(biting_rates), protection, fogging)
 
-        return self.baseline.cases * np.round(self._infected(derivatives, self.start, steps) / unplanned, 9)
+        ratio = np.round(self._infected(derivatives, self.start, steps) / unplanned, 9)
+        late = np.maximum(self.baseline.weeks_ahead - _FADES_FROM_WEEK, 0)
+        return self.baseline.cases * ratio ** np.exp(-_FADING * late)
 
     def _without_plan(self, steps: int) -> tuple[list[Floats], Floats]:
         """The five-compartment B at each stage of each step, and the infected."""
@@ -160,7 +172,7 @@ def what_if(baseline: Baseline, plan: ScenarioSettings, settings: Settings) -> p
             "peak_change": cases.max(axis=1) - baseline.cases.max(axis=1),
         }
         for name, values in summaries.items():
-            row |= dict(zip((f"{name}_low", name, f"{name}_high"), quantiles(values, _RANGE), strict=True))
+            row |= dict(zip((f"{name}_low", name, f"{name}_high"), quantiles(values, RANGE), strict=True))
         rows.append(row)
     rows[0] |= {f"least_{lever}": least_effort(replay, lever, plan, settings) for lever in _MOST_EFFORT}
     return pd.DataFrame(rows)

@@ -81,6 +81,10 @@ class Run:
         """A table by its file's name without `.parquet`."""
         return read_table(self.folder / f"{name}.parquet")
 
+    def has(self, name: str) -> bool:
+        """Whether it has this table. A run of an earlier release lacks the later ones."""
+        return f"{name}.parquet" in self.manifest["files"]
+
     def is_current(self, fingerprint: str) -> bool:
         """Whether it was made from the same inputs and settings, and is still whole."""
         return self.manifest.get("fingerprint") == fingerprint and all(

@@ -10,6 +10,7 @@ def _schema(*groups: tuple[pa.DataType, str]) -> pa.Schema:
 TEXT, DATE, NUMBER, WHOLE, FLAG = pa.string(), pa.date32(), pa.float64(), pa.int32(), pa.bool_()
 
 _WEEK_AHEAD = (TEXT, "location"), (DATE, "reference_date"), (WHOLE, "horizon"), (DATE, "target_end_date")
+_STEADIER = pa.float32(), "biting_rate_season_and_climate I_season_and_climate"
 _HUBVERSE = _schema(
     (DATE, "reference_date"),
     (TEXT, "target"),
@@ -38,8 +39,14 @@ _RUN = {
         (NUMBER, "cases_smoothed biting_rate biting_rate_svr r_effective"),
         (NUMBER, "biting_rate_full biting_rate_svr_full"),
         (FLAG, "is_floored is_clipped is_long_gap is_population_too_small"),
+        _STEADIER,
     ),
-    "held_out": _schema((TEXT, "location"), (DATE, "period_start"), (NUMBER, "biting_rate_svr I")),
+    "held_out": _schema(
+        (TEXT, "location"),
+        (DATE, "period_start"),
+        (NUMBER, "biting_rate_svr I"),
+        _STEADIER,
+    ),
     "simulation": _schema(
         (TEXT, "location"), (DATE, "period_start"), (TEXT, "driver system"), (NUMBER, "S I R U V")
     ),
@@ -48,6 +55,17 @@ _RUN = {
         (TEXT, "location variable"),
         (WHOLE, "lag_from_weeks lag_to_weeks"),
         (NUMBER, "rmse_increase"),
+    ),
+    "weather_effects": _schema(
+        (TEXT, "location variable"),
+        (WHOLE, "lag_from_weeks lag_to_weeks"),
+        (NUMBER, "effect effect_low effect_high anomaly_sd"),
+        (FLAG, "is_clear"),
+    ),
+    "weather_response": _schema(
+        (TEXT, "location link variable"),
+        (WHOLE, "week"),
+        (pa.float32(), "log_change log_change_low log_change_high"),
     ),
     "forecast": _HUBVERSE,
     "outlook": _HUBVERSE,

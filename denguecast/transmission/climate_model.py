@@ -1,18 +1,19 @@
 """The SVR from lagged, smoothed climate to B(t). It never sees cases or past values of B."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.compose import TransformedTargetRegressor
-from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVR
 
 from denguecast.dataset import CLIMATE_VARIABLES, Floats, Place
 from denguecast.numerics.gaps import bridged, seasonal_mean, short_gaps
+from denguecast.numerics.svr_dual import solve_svr
 from denguecast.settings import Settings, SmoothingSettings, SvrSettings
 from denguecast.time.calendars import week_of_year
 from denguecast.transmission.months import by_month, in_weeks
@@ -81,26 +82,50 @@ class ClimateModel:
 
     def from_features(self, features: Floats) -> Floats:
         """As `estimator.predict`, but one matrix product is several times quicker than libsvm's loop."""
-        scaler, svr = self.estimator.regressor_
-        scaled = np.full(len(features), svr.intercept_[0])
-        if len(svr.support_):
-            scaled += (
-                rbf_kernel(scaler.transform(features), svr.support_vectors_, gamma=svr.gamma)
-                @ svr.dual_coef_[0]
-            )
-        return np.maximum(self.estimator.transformer_.inverse_transform(scaled[:, None])[:, 0], 0)
+        (scaler, svr), unit = self.estimator.regressor_, self.estimator.transformer_
+        kernel = _kernel((features - scaler.mean_) / scaler.scale_, svr.support_vectors_, svr.gamma)
+        return np.maximum(unit.mean_ + unit.scale_ * (kernel @ svr.dual_coef_[0] + svr.intercept_), 0)
+
+    def slopes(self, features: Floats) -> Floats:
+        """The change in B for one unit of each feature, averaged over these rows."""
+        (scaler, svr), unit = self.estimator.regressor_, self.estimator.transformer_
+        rows = (features - scaler.mean_) / scaler.scale_
+        pulls = _kernel(rows, svr.support_vectors_, svr.gamma) * svr.dual_coef_[0]
+        toward = pulls.sum(axis=0) @ svr.support_vectors_ - pulls.sum(axis=1) @ rows
+        return 2 * svr.gamma * toward / len(rows) * unit.scale_ / scaler.scale_
 
 
-def train(recipe: ClimateFeatures, features: Floats, target: Floats, svr: SvrSettings) -> ClimateModel:
-    # B varies by a few hundredths; unscaled, all of it would fit inside the SVR's epsilon tube.
-    # Solving far more finely than that tube is wide would only take longer.
-    tolerance = min(max(svr.epsilon, 1e-3), 1e-2)
-    regressor = make_pipeline(
-        StandardScaler(), SVR(C=svr.C, gamma=svr.gamma, epsilon=svr.epsilon, tol=tolerance)
-    )
-    estimator = TransformedTargetRegressor(regressor, transformer=StandardScaler())
-    estimator.fit(features, target)
-    return ClimateModel(recipe, estimator, features[estimator.regressor_[-1].support_])
+def train(
+    recipe: ClimateFeatures, features: Floats, targets: Sequence[Floats], svr: SvrSettings
+) -> list[ClimateModel]:
+    """A model for each target. scikit-learn holds it, with weights that `solve_svr` finds sooner."""
+    models, kernel = [], None
+    for target in targets:
+        # B varies by a few hundredths; unscaled, all of it would fit inside the SVR's epsilon tube.
+        # With so wide a tolerance libsvm takes no step, and only sets the estimator up.
+        machine = SVR(C=svr.C, gamma=svr.gamma, epsilon=svr.epsilon, tol=1e9)
+        estimator = TransformedTargetRegressor(
+            make_pipeline(StandardScaler(), machine), transformer=StandardScaler(), check_inverse=False
+        ).fit(features, target)
+        (scaler, machine), unit = estimator.regressor_, estimator.transformer_
+        rows = (features - scaler.mean_) / scaler.scale_
+        kernel = _kernel(rows, rows, svr.gamma) if kernel is None else kernel
+        weights, intercept = solve_svr(kernel, (target - unit.mean_) / unit.scale_, svr.C, svr.epsilon)
+        support = np.flatnonzero(weights).astype(np.int32)
+        machine.support_, machine.support_vectors_ = support, rows[support]
+        machine.dual_coef_ = machine._dual_coef_ = weights[None, support]
+        machine.intercept_ = machine._intercept_ = np.array([intercept])
+        machine._n_support, machine.tol = np.full(2, len(support), np.int32), SVR().tol
+        models.append(ClimateModel(recipe, estimator, features[support]))
+    return models
+
+
+def _kernel(rows: Floats, others: Floats, gamma: float) -> Floats:
+    """exp(-gamma |row - other|²)"""
+    exponents = 2 * gamma * rows @ others.T
+    exponents -= gamma * (rows**2).sum(axis=1)[:, None]
+    exponents -= gamma * (others**2).sum(axis=1)
+    return np.exp(exponents, out=exponents)
 
 
 def importance(model: ClimateModel, features: Floats, target: Floats, seed: int) -> pd.DataFrame:

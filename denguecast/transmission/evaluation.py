@@ -1,6 +1,7 @@
 """Step 5 for one location: simulate again, and score every stage under every protocol."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,10 @@ from denguecast.text.terms import term
 from denguecast.time.calendars import week_of_year
 from denguecast.transmission.inversion import invert
 from denguecast.transmission.learning import Learned
+from denguecast.transmission.season_stage import RESIMULATION, STAGE, Rerun, SeasonStage, season_stage
 from denguecast.transmission.sir_uv import COMPARTMENTS, simulate
+from denguecast.transmission.weather_effects import weather_effects
+from denguecast.transmission.weather_response import weather_response
 
 # Stage, protocol, suffix of the metric's name, truth, estimate.
 Comparison = tuple[str, str, str, Floats, Floats]
@@ -28,23 +32,41 @@ def evaluate(learned: Learned, settings: Settings) -> Results:
         curve.dated(driver=driver, system=system, **dict(zip(COMPARTMENTS, states.T, strict=True)))
         for (driver, system), states in runs.items()
     ]
-    metrics = [
-        (name, stage, protocol, metric + suffix, value)
-        for stage, protocol, suffix, truth, estimate in _comparisons(learned, runs, settings)
+    steadier = season_stage(learned)
+    comparisons = [*_comparisons(learned, runs, settings), *_steadier_comparisons(learned, steadier)]
+    metrics = {
+        (stage, protocol, metric + suffix): value
+        for stage, protocol, suffix, truth, estimate in comparisons
         for metric, value in scores(truth[learned.scored[protocol]], estimate[learned.scored[protocol]])
-    ]
+    }
+    unknown = Rerun(*np.full((2, len(curve.smoothed)), np.nan))
+    whole, late = (steadier.reruns.get(protocol, unknown) for protocol in ("in_sample", "chronological"))
     tables = {
         "biting_rate": curve.table().assign(
             biting_rate_svr=learned.predicted.get("in_sample", np.nan),
             biting_rate_svr_full=np.nan if learned.predicted_full is None else learned.predicted_full,
+            biting_rate_season_and_climate=whole.biting_rate,
+            I_season_and_climate=whole.infected,
         ),
         "simulation": pd.concat(simulation, ignore_index=True),
-        "metrics": pd.DataFrame(metrics, columns=["location", "stage", "protocol", "metric", "value"]),
+        "metrics": pd.DataFrame(
+            [(name, *key, value) for key, value in metrics.items()],
+            columns=["location", "stage", "protocol", "metric", "value"],
+        ),
     }
     if learned.importance is not None:
         tables["importance"] = learned.importance.assign(location=name)
-        held_out = curve.dated(biting_rate_svr=learned.predicted["chronological"], I=_held_out_cases(learned))
-        tables["held_out"] = held_out.iloc[len(learned.past.smoothed) :]
+        tables["held_out"] = curve.dated(
+            biting_rate_svr=learned.predicted["chronological"],
+            I=_held_out_cases(learned),
+            biting_rate_season_and_climate=late.biting_rate,
+            I_season_and_climate=late.infected,
+        ).iloc[len(learned.past.smoothed) :]
+    if steadier.link and (measured := weather_effects(curve, steadier.link.anomalies)):
+        svr, own = (metrics.get((stage, "chronological", "rmse"), 0) for stage in ("svr", STAGE))
+        response = weather_response(curve, steadier.link, measured, learned.model if svr < own else None)
+        tables["weather_effects"] = measured.table().assign(location=name)
+        tables["weather_response"] = response.assign(location=name)
     models = {name: learned.model} if learned.model else {}
     return Results(tables, curve.notes() + _climate_notes(learned), models)
 
@@ -80,16 +102,30 @@ def _held_out_cases(learned: Learned) -> Floats:
     return cases
 
 
+def _usual(learned: Learned, values: Floats) -> Floats:
+    """For every week: the mean of the training weeks' `values` in that week of the year."""
+    known, starts = np.where(learned.past.is_long_gap, np.nan, values), learned.curve.place.period_starts
+    return seasonal_mean(known, starts[: len(known)])[week_of_year(starts)]
+
+
+def _steadier_comparisons(learned: Learned, steadier: SeasonStage) -> Iterator[Comparison]:
+    rate, cases, past = learned.curve.inversion.biting_rate, learned.curve.smoothed, learned.past
+    for protocol, rerun in steadier.reruns.items():
+        yield STAGE, protocol, "", rate, rerun.biting_rate
+        yield RESIMULATION, protocol, "", cases, rerun.infected
+    if steadier.season_alone is not None:
+        yield STAGE, "chronological", "_season_alone", rate, steadier.season_alone
+        yield STAGE, "chronological", "_seasonal_mean", rate, _usual(learned, past.inversion.biting_rate)
+        yield RESIMULATION, "chronological", "_seasonal_mean", cases, _usual(learned, past.smoothed)
+
+
 def _comparisons(
     learned: Learned, runs: dict[tuple[str, str], Floats], settings: Settings
 ) -> Iterator[Comparison]:
     curve, past = learned.curve, learned.past
     inversion, smoothed = curve.inversion, curve.smoothed
 
-    def usual(values: Floats) -> Floats:
-        known = np.where(past.is_long_gap, np.nan, values)
-        return seasonal_mean(known, past.place.period_starts)[week_of_year(curve.place.period_starts)]
-
+    usual = partial(_usual, learned)
     for protocol in learned.scored:
         yield "inversion", protocol, "", smoothed, runs["inverted", "reduced"][:, 1]
     if learned.is_tested:

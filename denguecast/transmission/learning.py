@@ -7,7 +7,13 @@ import pandas as pd
 
 from denguecast.dataset import Floats
 from denguecast.settings import Settings
-from denguecast.transmission.climate_model import ClimateModel, climate_features, importance, train
+from denguecast.transmission.climate_model import (
+    ClimateFeatures,
+    ClimateModel,
+    climate_features,
+    importance,
+    train,
+)
 from denguecast.transmission.curve import Curve, infer_curve
 
 
@@ -25,6 +31,7 @@ class Learned:
     predicted: dict[str, Floats] = field(default_factory=dict)
     predicted_full: Floats | None = None
     model: ClimateModel | None = None
+    past_features: ClimateFeatures | None = None
     importance: pd.DataFrame | None = None
 
     @property
@@ -57,9 +64,8 @@ def learn(curve: Curve, settings: Settings) -> Learned:
     features, target = recipe.of(place), curve.inversion.biting_rate
     full_target = curve.inversion.weekly(curve.inversion.biting_rates["full"])
     rows, drawn = weeks[:: curve.learning_step], shuffled[: training : curve.learning_step]
-    model = train(recipe, features[rows], target[rows], svr)
-    full = train(recipe, features[rows], full_target[rows], svr)
-    mixed = train(recipe, features[drawn], target[drawn], svr)
+    model, full = train(recipe, features[rows], [target[rows], full_target[rows]], svr)
+    (mixed,) = train(recipe, features[drawn], [target[drawn]], svr)
     predicted = {
         "in_sample": model.from_features(features),
         "shuffled": mixed.from_features(features),
@@ -70,10 +76,11 @@ def learn(curve: Curve, settings: Settings) -> Learned:
         return learned
 
     known = np.flatnonzero(~past.is_long_gap)[:: curve.learning_step]
-    early = train(past_recipe, past_recipe.of(past.place)[known], past.inversion.biting_rate[known], svr)
+    (early,) = train(past_recipe, past_recipe.of(past.place)[known], [past.inversion.biting_rate[known]], svr)
     features, held_out = past_recipe.of(place), scored["chronological"]
     return replace(
         learned,
         predicted=predicted | {"chronological": early.from_features(features)},
+        past_features=past_recipe,
         importance=importance(early, features[held_out], target[held_out], svr.seed),
     )

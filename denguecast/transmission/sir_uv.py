@@ -9,7 +9,6 @@ Every function takes plain numbers or arrays of paths alike.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -18,7 +17,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from denguecast.dataset import Floats
-from denguecast.numerics.runge_kutta import State, Value, runge_kutta
+from denguecast.numerics.runge_kutta import State, Value
 from denguecast.settings import TransmissionSettings
 
 System = Literal["reduced", "full"]
@@ -111,22 +110,46 @@ def simulate(
     steps = max(model.steps_per_week(float(biting_rate.max())), points_per_week // 2)
     spline = CubicSpline(np.arange(len(biting_rate)) / points_per_week, biting_rate)
     rates = np.maximum(spline(np.arange(2 * steps * weeks + 1) / (2 * steps)), 0).tolist()
-    state: State = [float(value) for value in start[:3]]
-    if system == "full":
-        vectors = model.steady_vectors(rates[0], state[1])
-        state = [*state, model.mosquitoes - vectors, vectors]
-    derivatives: Callable[..., State] = model.full if system == "full" else model.reduced
-    states = [state]
-    for step in range(weeks * steps):
-        state = runge_kutta(derivatives, state, 1 / steps, rates[2 * step : 2 * step + 3])
-        if not 0 <= min(state) <= state[1] <= model.people:
-            # Only a wild B, as from unsmoothed counts, gets here; it must not end in NaN.
-            limits = [model.people, model.people, math.inf, model.mosquitoes, model.mosquitoes]
-            state = [min(max(value, 0), limit) for value, limit in zip(state, limits, strict=False)]
-        if (step + 1) % steps == 0:
-            states.append(state)
-    table: Floats = np.array(states)
+    hosts = [float(value) for value in start[:3]]
+    first = model.steady_vectors(rates[0], hosts[1]) if system == "full" else 0.0
+    table: Floats = np.array(_stepped(model, system, [*hosts, first], rates, 1 / steps)[::steps])
+    vectors = table[:, 3]
     if system == "reduced":
         vectors = model.steady_vectors(np.array(rates[:: 2 * steps]), table[:, 1])
-        table = np.column_stack([table, model.mosquitoes - vectors, vectors])
-    return table
+    return np.column_stack([table[:, :3], model.mosquitoes - vectors, vectors])
+
+
+def _stepped(model: SirUv, system: System, start: State, rates: list[float], step: float) -> list[State]:
+    """S, I, R and V after each Runge-Kutta step; `rates` has B at every half step.
+
+    This is `runge_kutta` on `model.reduced` or `model.full`, written out for plain numbers. A run makes ten
+    simulations for each location, and they take a fifth of the time so.
+    """
+    people, mosquitoes, removal, is_full = model.people, model.mosquitoes, model.removal, system == "full"
+    mu_h, mu_v, gamma_h, depletion = (
+        model.rates.mu_h,
+        model.rates.mu_v,
+        model.rates.gamma_h,
+        model.is_depleting,
+    )
+    to_people, to_mosquitoes = model.transmissibility / people, model.rates.beta_hv / people
+
+    def slopes(s: float, i: float, r: float, v: float, b: float) -> State:
+        exposure = b * to_mosquitoes * i
+        y = to_people * b * s * (v if is_full else exposure * mosquitoes / (exposure + mu_v))
+        dv = exposure * (mosquitoes - v) - mu_v * v if is_full else 0.0
+        return (mu_h * (people - s) - y) * depletion, y - removal * i, gamma_h * i - mu_h * r, dv
+
+    (s, i, r, v), half, sixth, states = start, step / 2, step / 6, [start]
+    for early, middle, late in zip(rates[::2], rates[1::2], rates[2::2], strict=False):
+        s1, i1, r1, v1 = slopes(s, i, r, v, early)
+        s2, i2, r2, v2 = slopes(s + half * s1, i + half * i1, r + half * r1, v + half * v1, middle)
+        s3, i3, r3, v3 = slopes(s + half * s2, i + half * i2, r + half * r2, v + half * v2, middle)
+        s4, i4, r4, v4 = slopes(s + step * s3, i + step * i3, r + step * r3, v + step * v3, late)
+        s, i = s + sixth * (s1 + 2 * (s2 + s3) + s4), i + sixth * (i1 + 2 * (i2 + i3) + i4)
+        r, v = r + sixth * (r1 + 2 * (r2 + r3) + r4), v + sixth * (v1 + 2 * (v2 + v3) + v4)
+        if not (s >= 0 and 0 <= i <= people and r >= 0 and 0 <= v <= mosquitoes):
+            # Only a wild B, as from unsmoothed counts, gets here; it must not end in NaN.
+            s, i, r, v = np.clip([s, i, r, v], 0, [people, people, math.inf, mosquitoes]).tolist()
+        states.append((s, i, r, v))
+    return states

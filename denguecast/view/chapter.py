@@ -15,6 +15,7 @@ from denguecast.view.incidence import monthly_incidence
 from denguecast.view.levels import chance, klb_signs, level_name, level_of
 from denguecast.view.seasons import Season, SeasonWords, season_words, seasons_of
 from denguecast.view.standing import Range, Standing, known, ranged
+from denguecast.view.weather import effect_rows, weather_sentence
 from denguecast.view.what_if import WhatIf, what_if_words
 
 _SAME, _LEAST_REPLAYED = 0.02, 8
@@ -62,6 +63,9 @@ class Chapter:
     incidence: dict[str, str]
     what_if: WhatIf | None
     scores: list[list[str]]
+    weather: str
+    # The first row is its headings.
+    weather_effects: list[list[str]]
 
 
 def chapter_of(
@@ -120,6 +124,8 @@ def chapter_of(
         incidence={} if is_silent else monthly_incidence(tables, t),
         what_if=what_if_words(tables["scenarios"], t) if "scenarios" in tables else None,
         scores=score_rows(tables["metrics"], t) if "metrics" in tables else [],
+        weather=weather_sentence(tables, t),
+        weather_effects=effect_rows(tables["weather_effects"], t) if "weather_effects" in tables else [],
     )
 
 

@@ -25,12 +25,14 @@ def score_rows(metrics: pd.DataFrame, t: Language) -> list[list[str]]:
         if rmse is None:
             return ""
         shown = f"< {t.number(-99)}" if r2 is not None and r2 < -99 else t.number(r2, 3)
-        return f"{shown} ({t.number(rmse, 4 if stage == 'svr' else 1)})"
+        return f"{shown} ({t.number(rmse, 4 if stage in ('svr', 'season_and_climate') else 1)})"
 
     main = [
         ("inversion", t("Cases from inverted B")),
         ("svr", t("B from climate (SVR)")),
         ("resimulation", t("Cases from SVR's B")),
+        ("season_and_climate", t("B from season and weather")),
+        ("resimulation_season_and_climate", t("Cases from that B")),
     ]
     variants = {
         "_full": t("five compartments"),

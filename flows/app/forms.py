@@ -1,4 +1,4 @@
-"""The short forms: the office, its actions, populations, where messages go, and a what-if."""
+"""The short forms: the office, its actions, populations, and where messages go."""
 
 from urllib.parse import parse_qsl
 
@@ -6,7 +6,6 @@ from fastapi import APIRouter, Response
 
 from denguecast.alerts.levels import LEVELS
 from denguecast.errors import InputError
-from denguecast.ingest.cells.numbers import readings
 from denguecast.office.populations import save_populations
 from denguecast.office.review import review
 from denguecast.office.settings_file import save
@@ -17,7 +16,6 @@ from denguecast.text.language import Language
 from denguecast.text.sentences import joined, languages, text
 from denguecast.view.actions import actions
 from denguecast.view.levels import level_name
-from denguecast.view.what_if import what_if_caveat, what_if_words
 from flows.app.guards import Form
 from flows.app.site import Visit, Visiting, go_to
 
@@ -164,57 +162,3 @@ def change_populations(visit: Visiting, form: Form) -> Response:
     typed = zip(form.getlist("location"), form.getlist("population"), strict=False)
     save_populations(visit.request, {str(name): str(figure) for name, figure in typed})
     return go_to("/settings?done=saved")
-
-
-def _share(typed: str, most: int = 100) -> float:
-    percent = min(readings(typed or "0").values(), default=-1)
-    if not 0 <= percent <= most:
-        raise InputError(text("{typed!r} is not a percentage from 0 to {most}.", typed=typed, most=most))
-    return percent / 100
-
-
-@router.get("/what-if")
-def what_if(
-    visit: Visiting,
-    location: str | None = None,
-    cycles: int = 2,
-    homes: str = "80",
-    killed: str = "50",
-    protected: str = "0",
-) -> Response:
-    from denguecast.api import run_scenario  # It takes seconds, and most visits never need it.
-
-    if (latest := visit.latest()) is None:
-        return visit.page("what_if.html", names={}, has_bulletin=False)
-    if not (run := latest.run).has_forecast:
-        return visit.page("what_if.html", names={}, has_bulletin=True)
-    status, t, words = run.table("status"), Language(visit.t.code, run.period), None
-    status = status.sort_values(["is_total", "location"], ascending=[False, True]).set_index(
-        "location", drop=False
-    )
-    if location is not None:
-        fogging: dict = (
-            {
-                "fogging_cycles": cycles,
-                "homes_reached": _share(homes),
-                "mosquitoes_killed": _share(killed, 99),
-            }
-            if cycles
-            else {}
-        )
-        words = what_if_words(run_scenario(run, location=location, alpha=_share(protected), **fogging), t)
-    return visit.page(
-        "what_if.html",
-        t=t,
-        caveat=what_if_caveat(t),
-        names=status.get("name", status.location).to_dict(),
-        is_silent=not status.get("has_recent_report", {}).get(location, True),
-        plan={
-            "location": location,
-            "cycles": cycles,
-            "homes": homes,
-            "killed": killed,
-            "protected": protected,
-        },
-        words=words,
-    )

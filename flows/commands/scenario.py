@@ -5,35 +5,47 @@ from typing import Any
 
 import pandas as pd
 
-from denguecast.api import run_scenario
+from denguecast.api import run_scenario, run_weather_scenario
 from denguecast.errors import InputError
 from denguecast.request import RunRequest
 from denguecast.store.disk import replace_files
 from denguecast.store.runs import open_run
-from denguecast.store.tables import parquet_bytes
+from denguecast.store.tables import parquet_bytes, stamped_parquet_bytes
 from denguecast.text.language import Language
 from denguecast.text.sentences import some, text
+from denguecast.view.weather import weather_what_if_words
 from denguecast.view.what_if import plan_words, span, what_if_caveat, what_if_words
 from flows.terminal import console, say, show_table
 
 _SHOWN = 10
 
 
-def scenario(request: RunRequest, plan: dict[str, Any], as_json: bool, out: Path | None) -> int:
+def scenario(
+    request: RunRequest, plan: dict[str, Any], weather: dict[str, float], as_json: bool, out: Path | None
+) -> int:
     folder = request.folder
     if out and (out.suffix != ".parquet" or out.resolve().is_relative_to(folder.runs.resolve())):
         raise InputError(
             text("--out {out}: give a file that ends in .parquet, outside the published runs.", out=out)
         )
     run = open_run(folder.current)
-    table, t = run_scenario(run, **plan), Language(request.language, run.period)
+    if weather and any(value is not None for name, value in plan.items() if name != "location"):
+        raise InputError(text("Give either a plan or a change in the weather, and not both."))
+    table = (
+        run_weather_scenario(run, location=plan["location"], **weather)
+        if weather
+        else run_scenario(run, **plan)
+    )
+    t = Language(request.language, run.period)
     if out:
-        replace_files(out.parent, {out.name: parquet_bytes("scenarios", table)})
+        content = stamped_parquet_bytes(table) if weather else parquet_bytes("scenarios", table)
+        replace_files(out.parent, {out.name: content})
     if as_json:
         print(table.to_json(orient="records"))
         return 0
-    console().print(what_if_caveat(t), style="bold")
-    console().print("\n" + plan_words(table.iloc[0], t))
+    if not weather:
+        console().print(what_if_caveat(t), style="bold")
+        console().print("\n" + plan_words(table.iloc[0], t))
     status = run.table("status").set_index("location", drop=False)
     names = status.get("name", status.location)
     is_silent = ~status.get("has_recent_report", status.level.notna()) & status.location.isin(table.location)
@@ -45,7 +57,9 @@ def scenario(request: RunRequest, plan: dict[str, Any], as_json: bool, out: Path
             ),
             "yellow",
         )
-    if table.location.nunique() > 1:
+    if weather:
+        _show_weather(table, names, t)
+    elif table.location.nunique() > 1:
         _show_ranking(table, names, status.is_total, t)
     else:
         words = what_if_words(table, t)
@@ -70,11 +84,23 @@ def _show_ranking(table: pd.DataFrame, names: pd.Series, is_total: pd.Series, t:
         for _, row in shown.iterrows()
     ]
     show_table(headings, rows, t("Next {n} weeks", n=t.period.forecast_horizon))
+    _say_shown(len(rows), len(planned), t)
+
+
+def _show_weather(table: pd.DataFrame, names: pd.Series, t: Language) -> None:
+    for _, row in table.nlargest(_SHOWN, "baseline_cases").iterrows():
+        say("\n" + names[row.location], "bold")
+        console().print(" ".join(weather_what_if_words(row, t)))
+    if len(table) > _SHOWN:
+        _say_shown(_SHOWN, len(table), t)
+
+
+def _say_shown(shown: int, locations: int, t: Language) -> None:
     say(
         "\n"
         + t(
             "{shown} of {n} locations. --location shows one in full, and --out writes them all.",
-            shown=len(rows),
-            n=len(planned),
+            shown=shown,
+            n=locations,
         )
     )

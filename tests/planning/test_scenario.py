@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.what_ifs import shares_averted
 from denguecast import Settings, make_forecast
 from denguecast.alerts.channel import exceedance
 from denguecast.compartmental import simulate
@@ -71,3 +72,8 @@ def test_a_scenario_is_published_only_where_an_alert_is_up(tables):
     averted = tables["scenarios"].set_index("variant").averted
     assert averted.as_planned > max(averted.half_the_effect, averted.two_weeks_later) > 0
     assert "scenarios" not in make_forecast(weekly_frame().assign(cases=1)).tables
+
+
+def test_a_monthly_what_if_is_as_large_as_the_truth_in_simulated_places():
+    for truth, guess in shares_averted(ScenarioSettings(), places=60, seed=2).values():
+        assert 0.85 < np.median(guess / truth) < 1.15

@@ -1,9 +1,16 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from sklearn.base import clone
 from sklearn.metrics import r2_score
+from sklearn.metrics.pairwise import rbf_kernel
+from sklearn.preprocessing import scale
+from sklearn.svm import SVR
 
 from denguecast import Settings, fit_method, read_inputs
+from denguecast.numerics.svr_dual import solve_svr
 from denguecast.transmission.sir_uv import SirUv, simulate
 from denguecast.transmission.smoothing import smooth
 from tests.simulated import said, weekly_frame
@@ -16,7 +23,7 @@ def score(results, stage, protocol, metric="r2"):
 def test_every_stage_is_scored_under_every_protocol():
     results = fit_method(weekly_frame())
     metrics, rates = results.tables["metrics"], results.tables["biting_rate"]
-    assert len(metrics[metrics.metric.isin(["r2", "rmse"])]) == 3 * 3 * 2
+    assert len(metrics[metrics.metric.isin(["r2", "rmse"])]) == (3 * 3 + 2 * 2) * 2
     assert score(results, "svr", "in_sample") == pytest.approx(
         r2_score(rates.biting_rate, rates.biting_rate_svr)
     )
@@ -91,3 +98,43 @@ def test_the_quick_prediction_is_scikit_learns():
     model = fit_method(dataset).models["all"]
     features = model.features.of(dataset.places[0])
     np.testing.assert_allclose(model.from_features(features), model.estimator.predict(features), rtol=1e-10)
+
+
+@given(st.sampled_from([0.01, 1, 100, 1e4]), st.sampled_from([0, 0.01, 0.5]), st.integers(0, 99))
+def test_the_solver_finds_the_weights_that_libsvm_does(cost, epsilon, seed):
+    rng = np.random.default_rng(seed)
+    # Rows repeat, as they do where a gap in the weather takes the normals.
+    rows = rng.normal(size=(40, 3))[rng.integers(0, 40, 60)]
+    target, kernel = scale(np.sin(rows[:, 0]) + rng.normal(0, 0.2, 60)), rbf_kernel(rows, gamma=1)
+    libsvm = SVR(C=cost, gamma=1, epsilon=epsilon, tol=1e-6).fit(rows, target)
+
+    def loss(weights, rows, intercept):
+        outside = np.abs(kernel[:, rows] @ weights + intercept - target) - epsilon
+        return weights @ kernel[rows][:, rows] @ weights / 2 + cost * np.maximum(outside, 0).sum()
+
+    weights, intercept = solve_svr(kernel, target, cost, epsilon)
+    assert abs(weights.sum()) < 1e-3 * cost and np.abs(weights).max() <= cost * (1 + 1e-9)
+    best = loss(libsvm.dual_coef_[0], libsvm.support_, libsvm.intercept_[0])
+    assert loss(weights, np.arange(60), intercept) <= best + 1e-3 * max(best, cost)
+
+
+def test_the_model_is_the_one_that_scikit_learn_trains():
+    dataset = read_inputs(weekly_frame(120))
+    results = fit_method(dataset)
+    model, rates = results.models["all"], results.tables["biting_rate"]
+    features = model.features.of(dataset.places[0])
+    theirs = clone(model.estimator).set_params(regressor__svr__tol=1e-6).fit(features, rates.biting_rate)
+    assert (theirs.regressor_[-1].C, theirs.regressor_[-1].gamma) == (100, 0.01)
+    np.testing.assert_allclose(rates.biting_rate_svr, theirs.predict(features), atol=1e-5)
+    nudged = model.from_features(features + 1e-4 * np.eye(features.shape[1])[4]) - model.from_features(
+        features
+    )
+    assert model.slopes(features)[4] == pytest.approx(nudged.mean() / 1e-4, rel=0.01)
+
+
+def test_the_studys_years_give_its_mean_biting_rate(shared):
+    dataset = read_inputs(shared / "data/jakarta/study_years.csv", population=9_057_993)
+    results = fit_method(dataset)
+    assert results.tables["biting_rate"].biting_rate.mean() == pytest.approx(0.807444, rel=0.01)
+    usual = score(results, "svr", "chronological", "rmse_seasonal_mean")
+    assert score(results, "season_and_climate", "chronological", "rmse") < usual

@@ -13,6 +13,7 @@ from denguecast.forecast.features import Features, features, log_level
 from denguecast.forecast.point_forecaster import PointForecaster
 from denguecast.numerics.backward_looking import fading_mean, once_known, outcomes, window_mean
 from denguecast.numerics.log_counts import to_log
+from denguecast.numerics.remembering import remembered
 from denguecast.settings import Settings
 
 
@@ -50,21 +51,26 @@ class Local(PointForecaster):
         inputs, period = features(place, with_climate=self.uses_climate), place.period
         ends = [0, period.forecast_horizon, period.outlook_horizon, period.longest_horizon]
         bands = [
-            self._band(place, inputs, last, settings)[:, first:]
+            self._band(place.settled, place.first_step, inputs, last, settings.forecast.max_training_weeks)[
+                :, first:
+            ]
             for first, last in pairwise(ends)
             if first < horizon
         ]
         return np.hstack(bands)[:, :horizon]
 
-    def _band(self, place: Place, inputs: Features, horizon: int, settings: Settings) -> Floats:
-        level, logs = log_level(place.settled), to_log(place.settled)
+    @remembered
+    def _band(
+        self, cases: Floats, first_step: int, inputs: Features, horizon: int, most_weeks: int
+    ) -> Floats:
+        level, logs = log_level(cases), to_log(cases)
         observed = outcomes(logs, horizon)
         predicted = level[:, None] + self._prior_growth(logs, level, np.arange(1, horizon + 1))
         targets = _bridged_rows(observed.copy()) - predicted
         is_usable = np.isfinite(logs) & np.isfinite(targets).all(axis=1)
-        for refit in range(-place.first_step % self.refit_weeks, len(level), self.refit_weeks):
+        for refit in range(-first_step % self.refit_weeks, len(level), self.refit_weeks):
             training = np.flatnonzero(is_usable[: max(refit - horizon + 1, 0)])[4:]
-            training = training[-settings.forecast.max_training_weeks :]
+            training = training[-most_weeks:]
             if len(training) >= self.least_training_weeks:
                 coming = np.arange(refit, min(refit + self.refit_weeks, len(level)))
                 predicted[coming] += self._regress(

@@ -14,6 +14,7 @@ from denguecast.forecast.sampling import PathShape, Sampler
 from denguecast.forecast.uncertainty import observed_logs
 from denguecast.numerics.backward_looking import fading_sum
 from denguecast.numerics.log_counts import from_log, to_log
+from denguecast.numerics.remembering import remembered
 from denguecast.pretraining.inputs import Origins, network_inputs
 from denguecast.pretraining.member_inputs import member_inputs
 from denguecast.pretraining.weights import read_weights
@@ -81,9 +82,16 @@ class Pretrained:
         """The network's own quantiles. Earlier weather tells it the seasons."""
         cases = np.append(np.full(place.lead_in, np.nan), place.settled)
         climate = place.climate if self.uses_climate else np.full(place.climate.shape, np.nan)
-        rows = np.arange(place.lead_in, len(cases))
-        inputs, level = network_inputs(
-            cases[:, None], climate[:, None], Origins(place.period, rows, 0 * rows)
-        )
-        network = read_weights(place.period, self.weights).network
-        return Fan(level[:, None, None] + network.growth(inputs, horizon))
+        edition = read_weights(place.period, self.weights).about["sha256"]
+        level, growth = _network_says(cases, climate, place.lead_in, place.period, self.weights, edition)
+        return Fan(level[:, None, None] + growth[:, :horizon])
+
+
+@remembered
+def _network_says(
+    cases: Floats, climate: Floats, lead_in: int, period: Period, weights: str | None, _edition: str
+) -> tuple[Floats, Floats]:
+    """`_edition` tells one file of weights from another that later takes its name."""
+    rows = np.arange(lead_in, len(cases))
+    inputs, level = network_inputs(cases[:, None], climate[:, None], Origins(period, rows, 0 * rows))
+    return level, read_weights(period, weights).network.growth(inputs, period.longest_horizon)

@@ -53,4 +53,4 @@ def _trained(past: Place, settings: Settings) -> ClimateModel | None:
         return None
     curve = infer_curve(past, settings)
     known = ~curve.is_long_gap
-    return train(recipe, recipe.of(curve.place)[known], curve.inversion.biting_rate[known], settings.svr)
+    return train(recipe, recipe.of(curve.place)[known], [curve.inversion.biting_rate[known]], settings.svr)[0]

@@ -21,8 +21,7 @@ from denguecast.outputs.charts.figure_style import (
 from denguecast.outputs.charts.forecast_figures import BITING_RATE
 from denguecast.results import Tables
 from denguecast.text.language import Language
-from denguecast.text.sentences import text
-from denguecast.time.periods import WEEK
+from denguecast.view.weather import SHOWN_CHANGE, change_words
 
 
 def method_pictures(tables: Tables, t: Language) -> list[Picture]:
@@ -33,6 +32,8 @@ def method_pictures(tables: Tables, t: Language) -> list[Picture]:
     pictures.append(_fits(tables, t))
     if "importance" in tables:
         pictures.append(_importance(tables["importance"], t))
+    if "weather_effects" in tables:
+        pictures.append(_weather_effects(tables["weather_effects"], t))
     return pictures
 
 
@@ -86,17 +87,24 @@ def _held_out(panel: Axes, tables: Tables, column: str, t: Language) -> None:
     if "held_out" in tables:
         weeks = tables["held_out"]
         panel.axvspan(weeks.period_start.min(), weeks.period_start.max(), color=PALE, alpha=0.6, linewidth=0)
+        scale, steadier = (
+            t.period.weeks if column == "I" else 1,
+            f"{column.removesuffix('_svr')}_season_and_climate",
+        )
+        panel.plot(weeks.period_start, scale * weeks[column], color=RED, label=t("SVR, held out"))
         panel.plot(
             weeks.period_start,
-            weeks[column] * (t.period.weeks if column == "I" else 1),
-            color=RED,
-            label=t("SVR, held out"),
+            scale * weeks[steadier],
+            "-.",
+            color=GREEN,
+            label=t("Season and weather, held out"),
         )
 
 
 def _svr(tables: Tables, t: Language) -> Picture:
     rates = tables["biting_rate"]
     figure, (panel,) = panels(is_fitted=False)
+    figure.subplots_adjust(top=0.84)
     panel.plot(rates.period_start, rates.biting_rate, color=SKY, linewidth=3, label=t("Inverted B"))
     panel.plot(
         rates.period_start,
@@ -108,10 +116,10 @@ def _svr(tables: Tables, t: Language) -> Picture:
     )
     _held_out(panel, tables, "biting_rate_svr", t)
     panel.set_ylabel(t.say(BITING_RATE))
-    legend(panel)
+    legend(panel, 2)
     return picture(
         figure,
-        t("B(t) from climate. In the shaded weeks the solid line comes from an SVR that never saw them."),
+        t("B(t) from climate. The held-out lines come from links that never saw the shaded weeks' cases."),
     )
 
 
@@ -162,7 +170,7 @@ def _importance(importance: pd.DataFrame, t: Language) -> Picture:
         )
     panel.axhline(0, color=INK, linewidth=0.8)
     panel.set_xticks(range(len(bands)), [f"{start:.0f}–{end:.0f}" for start, end in ends.items()])
-    panel.set(xlabel=t.say(text("Lag (weeks)").of(WEEK)), ylabel=t("Added RMSE of B"))
+    panel.set(xlabel=t.in_weeks("Lag (weeks)"), ylabel=t("Added RMSE of B"))
     legend(panel)
     return picture(
         figure,
@@ -170,4 +178,25 @@ def _importance(importance: pd.DataFrame, t: Language) -> Picture:
             "Which climate matters on the held-out weeks: the error added when one variable and band "
             "of lags is shuffled. At or below zero it did not help. This shows association, not cause."
         ),
+    )
+
+
+def _weather_effects(effects: pd.DataFrame, t: Language) -> Picture:
+    variables = list(effects.groupby("variable", sort=False))
+    figure, axes = panels(len(variables), 0.9 + 1.3 * len(variables), by_date=False, is_fitted=False)
+    figure.subplots_adjust(hspace=0.4)
+    for panel, (variable, own) in zip(axes, variables, strict=True):
+        change, lags = SHOWN_CHANGE[variable], (own.lag_from_weeks + own.lag_to_weeks) / 2
+        panel.errorbar(
+            lags, change * own.effect, change * (own.effect_high - own.effect), fmt="o", color=BLUE, capsize=3
+        )
+        panel.axhline(0, color=INK, linewidth=0.8)
+        panel.set_title(change_words(variable, change, t), loc="left", fontsize=10, pad=3)
+        bands = own.lag_from_weeks.astype(str) + "–" + own.lag_to_weeks.astype(str)
+        panel.set_xticks(lags, bands if panel is axes[-1] else [""] * len(own))
+    axes[len(axes) // 2].set_ylabel(t.in_weeks("Change in B (bites a week)"))
+    axes[-1].set_xlabel(t.in_weeks("Lag (weeks)"))
+    return picture(
+        figure,
+        t("The effect of unusual weather on B, by lag, with 90% ranges. This shows association, not cause."),
     )

@@ -14,7 +14,7 @@ from denguecast.pretraining.simulator.reporting import (
     spoil,
     weekly_noise,
 )
-from denguecast.pretraining.simulator.transmission import TransmissionRanges, simulate_transmission
+from denguecast.pretraining.simulator.transmission import TransmissionRanges, drawn_epidemics, run_epidemics
 from denguecast.pretraining.simulator.weather import WeatherRanges, simulate_weather
 
 
@@ -52,7 +52,7 @@ class Simulator:
     def _regions(self, places: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         draw = Draws(rng, self.settling_weeks + self.weeks, places)
         weather = simulate_weather(draw, self.weather)
-        infected = simulate_transmission(draw, weather, self.transmission)[-self.weeks :]
+        infected = run_epidemics(*drawn_epidemics(draw, weather, self.transmission))[-self.weeks :]
         climate = record_climate(draw, weather, self.reporting)[-self.weeks :]
         return expected_reports(Draws(rng, self.weeks, places), infected, self.reporting), climate
 

@@ -143,8 +143,8 @@ def unexplained_drift(draw: Draws, ranges: TransmissionRanges) -> Floats:
     return draw(ranges.volatility) * (quick + slow) - still_to_come
 
 
-def simulate_transmission(draw: Draws, weather: Weather, ranges: TransmissionRanges) -> Floats:
-    """The share of people infected in each week."""
+def drawn_epidemics(draw: Draws, weather: Weather, ranges: TransmissionRanges) -> tuple[Rates, State, Floats]:
+    """The arguments of `run_epidemics`."""
     rates = Rates(
         gamma_h=draw(ranges.gamma_h),
         mu_v=draw(ranges.mu_v),
@@ -163,4 +163,4 @@ def simulate_transmission(draw: Draws, weather: Weather, ranges: TransmissionRan
     # Every serotype starts near the immunity at which it just persists.
     susceptible = np.minimum(draw.rng.uniform(1, 1.4, (ranges.serotypes, draw.places)) / usual, 1)
     few = np.full(susceptible.shape, 1e-4)
-    return run_epidemics(rates, [susceptible, few, few], rates.biting_rate(by_serotype).swapaxes(0, 1))
+    return rates, [susceptible, few, few], rates.biting_rate(by_serotype).swapaxes(0, 1)
