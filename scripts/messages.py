@@ -20,14 +20,18 @@ def in_the_source() -> Catalog:
     ):
         where = [(path.relative_to(ROOT).as_posix(), None)]
         if path.suffix == ".html":
-            for sentence in re.findall(r'\bt\("([^"]+)"', path.read_text(encoding="utf-8")):
+            for sentence in re.findall(r'\bt(?:\.in_weeks)?\("([^"]+)"', path.read_text(encoding="utf-8")):
                 found.add(sentence, locations=where)
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if path.suffix == ".py" else ():
             if isinstance(node, ast.Call) and node.args and isinstance(node.args[0], ast.Constant):
                 name = ast.unparse(node.func)
                 if name.rpartition(".")[2] == "counted":
                     found.add((node.args[0].value, node.args[1].value), locations=where)
-                elif name.rpartition(".")[2] == "t" or name == "text" or name.startswith("Language"):
+                elif (
+                    name.rpartition(".")[2] in ("t", "in_weeks")
+                    or name == "text"
+                    or name.startswith("Language")
+                ):
                     found.add(node.args[0].value, locations=where)
     return found
 

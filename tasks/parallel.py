@@ -14,7 +14,6 @@ from typing import Any, TypeVar
 
 from prefect import Task
 from prefect.task_runners import ProcessPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from denguecast.errors import InputError
 from denguecast.pipeline import Runner
@@ -54,16 +53,12 @@ class Workers(Runner):
 
     @staticmethod
     def call(function: Callable[..., T], *arguments: Any) -> T:
-        # Quoted, or Prefect would search every table for futures.
-        return stage(function)(*map(quote, arguments))
+        return stage(function)(*arguments)
 
     def start(self, function: Callable[..., T], batches: Sequence[Any], **same: Any) -> Iterator[T]:
         """The runner starts at once; this process joins in when results are asked for."""
         task, first = stage(function), next(iter(signature(function).parameters))
-        jobs = deque(
-            _Job(task, {key: quote(value) for key, value in ({first: batch} | same).items()})
-            for batch in batches
-        )
+        jobs = deque(_Job(task, {first: batch} | same) for batch in batches)
         self._waiting += jobs
         self._hand_out()
         return (self._finished(jobs.popleft()) for _ in batches)

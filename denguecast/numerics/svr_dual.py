@@ -21,6 +21,7 @@ _JITTER = 1e-10
 
 def solve_svr(kernel: Floats, target: Floats, cost: float, epsilon: float) -> tuple[Floats, float]:
     """The weight of each row, exactly 0 inside the tube, and the intercept. `target` is standardised."""
+    cost = max(cost, 1e-50)  # Less would overflow, and change nothing.
     # The distances of the parts from their lower and upper bounds, and the multipliers of those bounds.
     slack = np.full((2, 2, len(target)), cost / 2)
     price, intercept = np.full(slack.shape, _FIRST_PRICE), 0.0

@@ -36,8 +36,8 @@ def check_changes(changes: Mapping[str, float]) -> None:
 def unmeasured(changes: Mapping[str, float], name: str) -> InputError:
     return InputError(
         text(
-            "{name}: the effect of {variables} was not measured. That takes about three years of cases and "
-            "weather, and a run with this version. Totals have no fit; choose one of their locations.",
+            "{name}: the effect of {variables} was not measured. That takes a location, not a total, with "
+            "about three years of cases and of that weather.",
             name=name,
             variables=some(map(term, changes)),
         )

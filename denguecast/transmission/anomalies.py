@@ -9,7 +9,9 @@ from denguecast.transmission.climate_model import ClimateFeatures
 
 # Smoothed cases cannot tell neighbouring weeks apart, so lags are taken in bands of about a month.
 BAND_WEEKS, BANDS = 4, 4
-_HARMONICS, _DAYS_A_YEAR = 3, 365.25
+_HARMONICS, _DAYS_A_YEAR, _YEAR = 3, 365.25, 52
+# Of their own spread. True anomalies change by about 1.4 times it from one year to the next.
+_LEAST_YEARLY_CHANGE = 0.5
 # For each column of `waves`, how many times a year it goes round.
 TURNS = np.append(0, np.repeat(np.arange(1, _HARMONICS + 1), 2))
 
@@ -45,9 +47,13 @@ def anomalies_of(place: Place, features: ClimateFeatures) -> Anomalies:
     features = replace(features, lags_weeks=tuple(range(BANDS * BAND_WEEKS)))
     weather, year = _in_bands(features, place), waves(place)
     season = ridge(year, weather)
-    spread = (weather - year @ season).std(axis=0)
-    # Weather that never departs from its season has no anomalies, however its rounding errors are scaled.
-    return Anomalies(features, season, np.where(spread > 1e-4 * np.abs(weather).mean(axis=0), spread, np.inf))
+    left = weather - year @ season
+    spread = left.std(axis=0)
+    # Weather that is constant, or the same each year as normals are, has no anomalies.
+    is_real = spread > 1e-4 * np.abs(weather).mean(axis=0)
+    if len(left) > 2 * _YEAR:
+        is_real &= (left[_YEAR:] - left[:-_YEAR]).std(axis=0) > _LEAST_YEARLY_CHANGE * spread
+    return Anomalies(features, season, np.where(is_real, spread, np.inf))
 
 
 def _in_bands(features: ClimateFeatures, place: Place) -> Floats:

@@ -11,10 +11,12 @@ from denguecast.view.what_if import span
 SHOWN_CHANGE = dict(zip(CLIMATE_VARIABLES, (10, 1, 5), strict=True))
 # The share of the held-out error that the weather must remove.
 _LEAST_GAIN = 0.02
+# An effect is strong at this share of the clearest one's size, each against its own range.
+_STRONG = 0.5
 
 
 def change_words(variable: str, change: float, t: Language) -> str:
-    by = "+" * (change > 0) + t.number(change, int(change != round(change)))
+    by = t.format_field(float(change), "+g")
     words = (
         t.in_weeks("Rain {by} mm a week", by=by),
         t("Temperature {by} °C", by=by),
@@ -29,14 +31,17 @@ def weather_sentence(tables: Tables, t: Language) -> str:
         return ""
     if "weather_effects" not in tables:
         return t(
-            "It takes about three years of cases and weather to tell whether weather adds to the season."
+            "Whether weather adds to the season cannot be told: that takes about three years with cases, "
+            "and weather that differs from year to year."
         )
     errors = tables["metrics"].query("stage == 'season_and_climate' and protocol == 'chronological'")
     errors, effects = errors.set_index("metric").value, tables["weather_effects"]
     gain = 1 - errors["rmse"] / errors["rmse_season_alone"] if errors.get("rmse_season_alone") else 0
-    if gain < _LEAST_GAIN or not effects.is_clear.any():
+    if not effects.is_clear.any():
         return t("Weather adds nothing that we can measure to the season here.")
-    best = effects.loc[(effects.effect.abs() / (effects.effect_high - effects.effect_low)).idxmax()]
+    if gain < _LEAST_GAIN:
+        return t("Weather and cases have moved together here, but no out-of-time test confirms it.")
+    best = _leading(effects)
     weather = {
         "rainfall_mm": t("more rain than usual"),
         "temperature_c": t("warmer weather than usual"),
@@ -53,6 +58,14 @@ def weather_sentence(tables: Tables, t: Language) -> str:
     )
 
 
+def _leading(effects: pd.DataFrame) -> pd.Series:
+    """The clearest variable's first strong effect. An opposite one after it is often the epidemic's return."""
+    clarity = effects.effect.abs() / (effects.effect_high - effects.effect_low)
+    is_strong = (clarity >= _STRONG * clarity.max()) & (effects.effect_low * effects.effect_high > 0)
+    own = effects[is_strong & (effects.variable == effects.variable[clarity.idxmax()])]
+    return own.loc[own.lag_from_weeks.idxmin()]
+
+
 def effect_rows(effects: pd.DataFrame, t: Language) -> list[list[str]]:
     """Headings, then a row for each band of lags."""
     variables, t = effects.variable.unique(), t.in_weeks
@@ -61,7 +74,7 @@ def effect_rows(effects: pd.DataFrame, t: Language) -> list[list[str]]:
         cells = {}
         for row in band.itertuples():
             middle, low, high = (
-                t.number(SHOWN_CHANGE[row.variable] * value, 3)
+                t.number(round(SHOWN_CHANGE[row.variable] * value, 3) + 0.0, 3)
                 for value in (row.effect, row.effect_low, row.effect_high)
             )
             cells[row.variable] = t("{middle} ({low} to {high})", middle=middle, low=low, high=high)
@@ -72,7 +85,6 @@ def effect_rows(effects: pd.DataFrame, t: Language) -> list[list[str]]:
 def weather_what_if_words(row: pd.Series, t: Language) -> list[str]:
     """`row` is one of `run_weather_scenario`'s."""
     changes = {name: row[f"{name}_change"] for name in CLIMATE_VARIABLES}
-    link = t("the SVR") if row.link == "svr" else t("season and weather")
     sentences = [
         t(
             "Suppose that the next {n} weeks differ from the usual weather: {changes}.",
@@ -84,7 +96,9 @@ def weather_what_if_words(row: pd.Series, t: Language) -> list[str]:
             baseline=t.number(row.baseline_cases),
             added=span(row, "added", t),
         ),
-        t("This uses the link that did better out of time here: {link}.", link=link),
+        t("It rests on the SVR, which did better out of time here.")
+        if row.link == "svr"
+        else t("It rests on the link from season and weather, which the SVR did not beat out of time here."),
     ]
     if row.added_low <= 0 <= row.added_high:
         sentences.append(t("The range includes zero, so the past does not show which way it would go."))

@@ -59,6 +59,17 @@ def scenario(
         )
     if weather:
         _show_weather(table, names, t)
+        if (
+            len(left := names[~status.is_total & ~status.location.isin(table.location)])
+            and not plan["location"]
+        ):
+            say(
+                "\n"
+                + t(
+                    "Left out, because that weather's effect was not measured there: {names}.",
+                    names=some(left),
+                )
+            )
     elif table.location.nunique() > 1:
         _show_ranking(table, names, status.is_total, t)
     else:
@@ -89,7 +100,7 @@ def _show_ranking(table: pd.DataFrame, names: pd.Series, is_total: pd.Series, t:
 
 def _show_weather(table: pd.DataFrame, names: pd.Series, t: Language) -> None:
     for _, row in table.nlargest(_SHOWN, "baseline_cases").iterrows():
-        say("\n" + names[row.location], "bold")
+        say("\n" + t.location(names[row.location]), "bold")
         console().print(" ".join(weather_what_if_words(row, t)))
     if len(table) > _SHOWN:
         _say_shown(_SHOWN, len(table), t)

@@ -189,7 +189,7 @@ def test_fogging_in_cycles_is_a_death_rate_for_as_many_weeks_and_the_summary_is_
 def test_a_weather_what_if_names_its_link_and_refuses_what_it_cannot_do(cli, folder):
     status, output, _ = cli("scenario", "--workdir", folder, "--temperature", "-3", "--location", "koja")
     said = " ".join(output.split())
-    assert status == 0 and "Temperature -3 °C" in said and "did better" in said and "beyond it" in said
+    assert status == 0 and "Temperature -3 °C" in said and "out of time" in said and "beyond it" in said
     assert "not both" in cli("scenario", "--workdir", folder, "--rain", "5", "--alpha", "0.1")[2]
     assert "-200 to 200" in cli("scenario", "--workdir", folder, "--rain", "nan")[2]
 

@@ -15,7 +15,7 @@ from denguecast.transmission.climate_model import climate_features
 from denguecast.transmission.curve import infer_curve
 from denguecast.transmission.sir_uv import SirUv, simulate
 from denguecast.transmission.weather_effects import weather_effects
-from denguecast.view.weather import weather_sentence
+from denguecast.view.weather import change_words, weather_sentence
 from tests.simulated import weather_driven
 
 WET = {"variable": "humidity_pct", "lag": 5, "effect": 0.02}
@@ -98,3 +98,13 @@ def test_the_written_out_steps_are_those_of_the_model(system):
     for _ in range(16):
         state = runge_kutta(getattr(model, system), state, 0.5, [1.0] * 3)
     np.testing.assert_allclose(found[-1, : len(state)], state, rtol=1e-10)
+
+
+def test_normals_are_no_anomalies_and_the_sentence_is_translated(driven):
+    frame = weather_driven(260)
+    normals = frame.rainfall_mm.groupby(frame.week_start.dt.month).transform("mean")
+    assert "rainfall_mm" not in set(
+        fit_method(frame.assign(rainfall_mm=normals)).tables["weather_effects"].variable
+    )
+    assert "minggu kemudian" in weather_sentence(driven, Language("id"))
+    assert change_words("rainfall_mm", np.float64(0.25), Language("id")) == "Hujan +0,25 mm per minggu"
