@@ -10,8 +10,8 @@ from denguecast.transmission.climate_model import ClimateFeatures
 # Smoothed cases cannot tell neighbouring weeks apart, so lags are taken in bands of about a month.
 BAND_WEEKS, BANDS = 4, 4
 _HARMONICS, _DAYS_A_YEAR, _YEAR = 3, 365.25, 52
-# Of their own spread. True anomalies change by about 1.4 times it from one year to the next.
-_LEAST_YEARLY_CHANGE = 0.5
+# Of the weather's standard deviation. Real records change by over 0.3 of it, and normals by under 0.03.
+_LEAST_YEARLY_CHANGE = 0.05
 # For each column of `waves`, how many times a year it goes round.
 TURNS = np.append(0, np.repeat(np.arange(1, _HARMONICS + 1), 2))
 
@@ -52,7 +52,9 @@ def anomalies_of(place: Place, features: ClimateFeatures) -> Anomalies:
     # Weather that is constant, or the same each year as normals are, has no anomalies.
     is_real = spread > 1e-4 * np.abs(weather).mean(axis=0)
     if len(left) > 2 * _YEAR:
-        is_real &= (left[_YEAR:] - left[:-_YEAR]).std(axis=0) > _LEAST_YEARLY_CHANGE * spread
+        is_real &= np.median(
+            np.abs(left[_YEAR:] - left[:-_YEAR]), axis=0
+        ) > _LEAST_YEARLY_CHANGE * weather.std(axis=0)
     return Anomalies(features, season, np.where(is_real, spread, np.inf))
 
 

@@ -59,7 +59,7 @@ def weather_sentence(tables: Tables, t: Language) -> str:
 
 
 def _leading(effects: pd.DataFrame) -> pd.Series:
-    """The clearest variable's first strong effect. An opposite one after it is often the epidemic's return."""
+    """The clearest variable's first strong effect. A later, opposite one is often only a rebound."""
     clarity = effects.effect.abs() / (effects.effect_high - effects.effect_low)
     is_strong = (clarity >= _STRONG * clarity.max()) & (effects.effect_low * effects.effect_high > 0)
     own = effects[is_strong & (effects.variable == effects.variable[clarity.idxmax()])]

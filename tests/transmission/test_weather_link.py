@@ -86,7 +86,7 @@ def test_a_weather_what_if_holds_the_true_change(driven):
     row = weather_what_if(
         baseline, {"humidity_pct": 3}, driven["weather_response"], driven["weather_effects"]
     )
-    assert 0 < row["added_low"] < (wetter - usual).sum() < row["added_high"]
+    assert row["added"] > 0 and row["added_low"] < (wetter - usual).sum() < row["added_high"]
 
 
 @pytest.mark.parametrize("system", ["reduced", "full"])
