@@ -1,5 +1,6 @@
 """The validated input of every later stage."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal, Self
@@ -18,6 +19,7 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 CLIMATE_VARIABLES = ("rainfall_mm", "temperature_c", "humidity_pct")
 MIN_WEEKS = 52
+NO_LOCATION = "(no location)"
 # Why a count is not believed as reported; `docs/reports.md` explains each. Empty means that it is.
 Doubt = Literal[
     "",
@@ -125,6 +127,10 @@ class Place:
     # No backtest may start before this position.
     first_origin: int = 0
     original: Floats | None = field(default=None, repr=False)
+    # The periods whose counts repeat an earlier block.
+    pasted_steps: frozenset[int] = frozenset()
+    # By year, where the files give it so.
+    populations: Mapping[int, float] = field(default_factory=dict)
 
     @property
     def period(self) -> Period:
@@ -150,7 +156,12 @@ class Place:
     @property
     def is_long_enough(self) -> bool:
         """To be forecast."""
-        return self.steps_with_count >= self.period.least_history
+        return self.steps_with_count >= self.period.least_history and not self.is_unplaced
+
+    @property
+    def is_unplaced(self) -> bool:
+        """Its cases have no known place. They count in totals, but there is nowhere to warn."""
+        return self.name.startswith(NO_LOCATION)
 
     @property
     def has_a_year(self) -> bool:
@@ -176,6 +187,11 @@ class Place:
     @property
     def last_day(self) -> np.datetime64:
         return self.calendar.end([self.last_step])[0]
+
+    def population_in(self, year: int) -> float | None:
+        """That year's, or else the last before it, or else the first."""
+        known = [people for each, people in self.populations.items() if each <= year]
+        return known[-1] if known else next(iter(self.populations.values()), self.population)
 
     def head(self, steps: int) -> Self:
         """Its first periods alone, not yet judged."""
@@ -218,6 +234,19 @@ class Reading:
     source: str
     taken: tuple[tuple[str, str, str], ...]
     passed_over: tuple[str, ...]
+    # Why, for each of those.
+    reasons: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class OwnTotal:
+    """A total that a file states, beside the sum of its counts. With no `location` it is a table's."""
+
+    file: str
+    location: str
+    year: int | None
+    read: float
+    stated: float
 
 
 @dataclass(frozen=True)
@@ -243,7 +272,8 @@ class Dataset:
     # Those of `notes` that are about stuck weather sensors.
     sensor_notes: list[Note] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
-    # What would bring skipped locations back.
+    own_totals: list[OwnTotal] = field(default_factory=list)
+    # What would bring skipped locations back, or settle a doubt that was passed with a warning.
     questions: list[Question] = field(default_factory=list)
     # Every version of the counts, and the day as of which `places` have them.
     record: Record | None = None

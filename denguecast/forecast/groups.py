@@ -162,6 +162,12 @@ def _not_forecast(total: Total, parts: Sequence[Place]) -> list[Note]:
                 )
             )
             notes.append(Note("warning" if size else "assumed", sentence, total.place.name))
+        elif part.is_unplaced:
+            notes.append(
+                Note(
+                    "assumed", text("The total includes the cases with no known location."), total.place.name
+                )
+            )
         elif not is_long(part):
             sentence = text(
                 "The total includes {name}, which has too few weeks for a forecast of its own.",
@@ -221,7 +227,8 @@ Areas = list[tuple[str, list[Place]]]
 
 def _with_overall(areas: Areas, places: Sequence[Place], settings: Settings) -> Areas:
     """The total of all locations, whether or not they share a station."""
-    is_wanted = places[0].period == MONTH if settings.total is None else settings.total
+    is_needed = places[0].period == MONTH or any(place.is_unplaced for place in places)
+    is_wanted = is_needed if settings.total is None else settings.total
     if not is_wanted or len(places) < 2:
         return areas
     if len({place.calendar for place in places}) > 1:

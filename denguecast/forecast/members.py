@@ -85,4 +85,4 @@ def _sharing_doubts(place: Place, pool: Place, is_alone: Flags) -> Place:
 
 
 def is_long(place: Place) -> bool:
-    return bool(np.isfinite(place.cases).sum() >= place.period.least_history)
+    return place.is_long_enough

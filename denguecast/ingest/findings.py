@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from itertools import takewhile
 
-from denguecast.dataset import Reading
+from denguecast.dataset import OwnTotal, Reading
 from denguecast.errors import InputError
 from denguecast.text.notes import Kind, Note
 from denguecast.text.questions import Choice, Question
@@ -29,6 +29,8 @@ class Findings:
     problems: list[Problem] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
+    own_totals: list[OwnTotal] = field(default_factory=list)
+    open_questions: list[Problem] = field(default_factory=list)
     files: set[str] = field(default_factory=set)
 
     def problem(self, message: str, location: str | None = None, kind: str = "") -> None:
@@ -36,6 +38,15 @@ class Findings:
 
     def ask(self, question: Question, location: str | None = None) -> None:
         self.problems.append(Problem(question.text, location, question=question))
+
+    def wonder(self, question: Question) -> None:
+        """For a doubt whose cautious reading can stand until it is answered. Its text is a warning too."""
+        self.open_questions.append(Problem(question.text, question=question))
+        self.note("warning", joined("", [question.text]))
+
+    def absorb(self, other: "Findings") -> None:
+        for name in ("problems", "notes", "readings", "own_totals", "open_questions"):
+            getattr(self, name).extend(getattr(other, name))
 
     def refuse(self, error: InputError) -> None:
         for question in error.questions:

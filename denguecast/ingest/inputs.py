@@ -11,7 +11,7 @@ from denguecast.dataset import Dataset, Place
 from denguecast.errors import InputError
 from denguecast.ingest.findings import Findings, Problem, listed
 from denguecast.ingest.names import name_key
-from denguecast.ingest.population import read_population
+from denguecast.ingest.population import read_population, with_people
 from denguecast.ingest.rows.climate import as_frame
 from denguecast.ingest.rows.file_reader import InputRows
 from denguecast.ingest.rows.steps import A_MONTH
@@ -24,11 +24,13 @@ from denguecast.ingest.series.case_periods import (
     with_known_period,
 )
 from denguecast.ingest.series.dated_counts import changes_only, lists_by_report, with_given_days
-from denguecast.ingest.series.disagreements import dated, in_order, settled
+from denguecast.ingest.series.disagreements import dated, in_order, settled, without_wiping_zeros
 from denguecast.ingest.series.download_days import download_days
-from denguecast.ingest.series.locations import name_locations, without_hidden_totals
-from denguecast.ingest.series.series_table import gap_notes, place_of, series_table
+from denguecast.ingest.series.locations import name_locations
+from denguecast.ingest.series.series_table import copy_notes, gap_notes, place_of, series_table
 from denguecast.ingest.series.stations import Stations, daily_values, with_station_keys
+from denguecast.ingest.series.totals import without_hidden_totals
+from denguecast.ingest.series.zeros import with_zeros
 from denguecast.record.statements import EXPORT, Record
 from denguecast.settings import Settings
 from denguecast.text.notes import in_period
@@ -84,8 +86,8 @@ def read_inputs(
         places = _with_population(places, population, records, findings)
     places, skipped = _without_spoiled(places, became, findings)
     weekly = series_table(places, settings)
-    notes = in_period(findings.notes, places[0].period) + gap_notes(weekly)
-    questions = findings.questions(findings.problems)
+    notes = in_period(findings.notes + copy_notes(places, record), places[0].period) + gap_notes(weekly)
+    questions = findings.questions(findings.problems + findings.open_questions)
     return Dataset(
         places,
         weekly,
@@ -93,6 +95,7 @@ def read_inputs(
         records.sources,
         skipped,
         readings=findings.readings,
+        own_totals=findings.own_totals,
         questions=questions,
         record=record,
         as_of=as_of,
@@ -122,11 +125,12 @@ def _case_places(
     if rows.empty:
         return [], {}, None
     rows, became = name_locations(rows, settings.cases, findings)
-    rows = with_known_period(rows, "location")
+    rows = with_known_period(with_zeros(rows, settings.cases, findings), "location")
     rows, period = in_one_period(rows, settings.cases, findings)
     keys = ["location", "date", "days"]
     named = download_days(rows, keys, settings.schedule.today(), findings)
     rows = dated(rows, settings.cases.newest_file, keys, named)
+    rows = without_wiping_zeros(rows, settings.cases, findings)
     rows = lists_by_report(complete_line_lists(rows, settings.cases, findings))
     rows, given_days = with_given_days(rows, day := _cut_off(as_of, settings), findings)
     known = ended_by(rows, day)
@@ -171,10 +175,12 @@ def _case_places(
     )
     versions = frozenset(rows.known_from[rows.basis == EXPORT].drop_duplicates().dt.date) | given_days
     record = Record(period, statements.reset_index(drop=True), versions, is_dated=bool(given_days))
-    people = counts[counts.population >= 1].groupby("location").population.last().to_dict()
+    counted_in = counts[counts.population >= 1]
+    people = counted_in.groupby(["location", counted_in.date.dt.year]).population.last()
+    by_year = {name: own.droplevel(0).to_dict() for name, own in people.groupby("location")}
     parents = counts[counts.parent != ""].groupby("location").parent.agg(lambda own: own.mode()[0]).to_dict()
     places = [
-        place_of(name, periods[name][0], own, population=people.get(name), parent=parents.get(name))
+        with_people(place_of(name, periods[name][0], own, parent=parents.get(name)), by_year.get(name, {}))
         for name, own in record.as_known_on(day).groupby("location")
     ]
     return places, became, record
@@ -235,9 +241,6 @@ def _climate_places(stations: Stations, settings: Settings) -> list[Place]:
         if own.days.max() >= A_MONTH or settings.cases.period == "month":
             calendar = MONTHLY
         periods = stations.periods((station,), calendar)
-        starts = calendar.start(periods.index)
-        last_day = own.date.max() + pd.Timedelta(days=own.days.max() - 1)
-        periods = periods[(starts >= own.date.min()) & (calendar.end(periods.index) <= last_day)]
         if len(periods):
             first = int(periods.index[0])
             climate = periods.reindex(range(first, periods.index[-1] + 1)).to_numpy(float)
@@ -248,17 +251,16 @@ def _climate_places(stations: Stations, settings: Settings) -> list[Place]:
 def _with_population(
     places: list[Place], given: float | str | Path, records: InputRows, findings: Findings
 ) -> list[Place]:
-    last_year = pd.Timestamp(max(place.last_day for place in places)).year
     try:
-        people, sources = read_population(given, [p.name for p in places], last_year, findings)
+        people, sources = read_population(given, [p.name for p in places if not p.is_unplaced], findings)
     except InputError as error:
         findings.refuse(error)
         return places
     records.sources += sources
     for place in places:
-        if name_key(place.name) not in people:
+        if name_key(place.name) not in people and not place.is_unplaced:
             findings.note("warning", text("The population file has no such location."), place.name)
-    return [replace(p, population=people.get(name_key(p.name), p.population)) for p in places]
+    return [with_people(p, people.get(name_key(p.name), p.populations)) for p in places]
 
 
 def _without_spoiled(
@@ -292,9 +294,9 @@ def long_enough(dataset: Dataset) -> Dataset:
         ).of(place.period)
         + ALIAS_HINT * (len(dataset.places) > 1)
         for place in dataset.places
-        if not place.is_long_enough
+        if not place.is_long_enough and not place.is_unplaced
     }
-    places = [place for place in dataset.places if place.name not in short]
+    places = [place for place in dataset.places if place.is_long_enough]
     skipped = dataset.skipped | short
     if not places:
         raise InputError(listed([Problem(why, kind="Locations") for why in skipped.values()]))

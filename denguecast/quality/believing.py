@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from denguecast.dataset import Floats, Place
 from denguecast.numerics.backward_looking import laid_on
+from denguecast.numerics.repeats import copies
 from denguecast.quality.definition_changes import under_todays_definition
 from denguecast.quality.holidays import is_lebaran, is_year_end
 from denguecast.quality.judging import RULES_BY_PERIOD, judge
@@ -25,7 +27,15 @@ def believed(
 ) -> tuple[list[Place], list[Note]]:
     """The places, each with what is made of its counts as they were reported."""
     period, newest, found, notes = places[0].period, max(place.last_day for place in places), [], []
+    blocks = copies(places)
     for place in places:
+        # Live, a whole block is plain. In a backtest it counts from the period in which it became so.
+        pasted = (
+            range(each.first if is_live else each.clear_from, each.last + 1)
+            for each in blocks
+            if place.name in each.names
+        )
+        place = replace(place, pasted_steps=frozenset(chain(*pasted)))
         if is_live:
             behind = (newest - place.last_day).astype(int) / period.days + (period != WEEK) / 2
             place = replace(place, steps_behind=int(behind))
@@ -42,7 +52,8 @@ def judged(place: Place, counts: Floats) -> Place:
     starts = place.period_starts
     # A holiday is over within its month.
     is_holiday = (is_lebaran(starts) | is_year_end(starts)) & (place.period == WEEK)
-    return replace(place, belief=judge(counts, is_holiday, RULES_BY_PERIOD[place.period.name]))
+    pasted = {step - place.first_step for step in place.pasted_steps}
+    return replace(place, belief=judge(counts, is_holiday, RULES_BY_PERIOD[place.period.name], pasted))
 
 
 def with_added(place: Place, added: Floats, kept: Sequence[str]) -> Place:

@@ -5,6 +5,7 @@ they were lost. Once settled, a period never changes, so a backtest knows at eac
 """
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -76,11 +77,12 @@ RULES_BY_PERIOD = {
 }
 
 
-def judge(counts: Floats, is_holiday: Flags, rules: Rules = RULES) -> Belief:
+def judge(counts: Floats, is_holiday: Flags, rules: Rules = RULES, pasted: Collection[int] = ()) -> Belief:
+    """`pasted` are the positions that are known to repeat an earlier block."""
     known = np.flatnonzero(np.isfinite(counts))
     start = Expectation(math.log(counts[known[0]] + OFFSET) if len(known) else 0.0)
     belief = Belief.trusting(counts)
-    state = _Judge(counts.tolist(), is_holiday.tolist(), rules, start, belief.settled, belief)
+    state = _Judge(counts.tolist(), is_holiday.tolist(), rules, start, belief.settled, belief, pasted)
     for step in range(len(counts)):
         state.hear(step)
     belief.cases[:] = np.where(np.isnan(belief.settled), belief.at_first, belief.settled)
@@ -95,6 +97,7 @@ class _Judge:
     expectation: Expectation
     settled: Floats
     belief: Belief
+    pasted: Collection[int]
     waiting: list[int] = field(default_factory=list)
     heard: int = 0
     repeats: int = 0
@@ -134,7 +137,7 @@ class _Judge:
         rules, count, expected = self.rules, self.counts[step], self.expectation.cases(ahead)
         if self.heard <= rules.warm_up_steps or ahead > rules.longest_silence_steps:
             return ""
-        if self._is_copy(step):
+        if step in self.pasted or self._is_copy(step):
             return "copied"
         if count > rules.leap * expected + rules.leap_cases and count > rules.leap_over_record * self._record(
             step

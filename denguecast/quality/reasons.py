@@ -18,7 +18,7 @@ def reason(doubt: str) -> Text:
         "incomplete": text("probably incomplete"),
         "holiday": text("probably held up by a holiday"),
         "unsent": text("probably not sent"),
-        "copied": text("probably copied from the week before"),
+        "copied": text("probably copied from an earlier week"),
         "leap": text("a leap that may be a typing error"),
         "late": text("its cases seem to have come in a later week"),
         "batch": text("it seems to hold cases of the weeks before"),

@@ -43,7 +43,14 @@ def is_stuck(values: Floats, period: Period, *, is_rain: bool) -> Flags:
         least = period.span(_DRY_WEEKS)
         is_wet_season = pd.Series(was_wet).rolling(least).mean().to_numpy() >= _WET_SHARE
         dry = _run_lengths(values == 0)
-        is_dead = (dry >= least) & is_wet_season
+        # A drought follows a dry season, where a gauge dies from one day to the next.
+        before = (
+            pd.Series(values)
+            .rolling(period.span(4), 1)
+            .mean()
+            .to_numpy()[np.maximum(np.arange(len(dry)) - dry, 0)]
+        )
+        is_dead = (dry >= np.where(before < _WET_MM * period.weeks, 2 * least, least)) & is_wet_season
         stuck |= _run_lengths(~is_dead) < dry - least + 1
     return stuck
 

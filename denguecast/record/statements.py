@@ -8,6 +8,7 @@ import pandas as pd
 from denguecast.time.periods import Period
 
 KEYS = ["location", "period_start"]
+MEASURES = ("cases", "deaths", "larva_free_pct")
 # How a statement's `known_from` was found: it was given, or else it is the last day that its file reaches.
 # An export is a file that a later one repeats, so it shows how the counts stood. A plain file does not.
 GIVEN, EXPORT, PLAIN = "given", "export", "plain"

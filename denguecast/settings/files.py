@@ -18,6 +18,7 @@ Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "satur
 Role = Literal[
     "date", "week_end", "year", "month", "week", "day", "day_of_year", "hour", "location", "parent",
     "station", "cases", "population", "rainfall_mm", "temperature_c", "humidity_pct", "reported_by",
+    "deaths", "larva_free_pct",
 ]  # fmt: skip
 # A heading, or a column's number.
 Column = StrictInt | str
@@ -118,6 +119,10 @@ class CaseSettings(FileSettings):
     add_up: tuple[Column, ...] = ()
     first_weekday: Weekday = "sunday"
     absent_days_are_zero: bool = False
+    numbered_columns: Literal["auto", "weeks", "months"] = "auto"
+    blanks: Literal["auto", "zero", "unknown"] = "auto"
+    suppressed_count: int | None = Field(None, ge=0, le=20)
+    zeros_replace_counts: bool | None = None
     overlapping_line_lists: Literal["auto", "replace", "add"] = "auto"
     aliases: dict[str, str] = Field(default_factory=dict)
 

@@ -119,7 +119,7 @@ class Language(Formatter):
 
     def location(self, name: str) -> str:
         """Files with no column of places give the one location `all`."""
-        return self("Whole area") if name == "all" else name
+        return {"all": self("Whole area"), "(no location)": self("No known location")}.get(name, name)
 
     def month(self, value: Any) -> str:
         return self.day(value).partition(" ")[2]

@@ -11,10 +11,16 @@ from denguecast.text.sentences import Text, joined, text
 
 @dataclass(frozen=True)
 class Choice:
-    """An answer in words, and the settings that give it."""
+    """An answer in words, the settings that give it, and a few `rows` as it would read them."""
 
     label: str
     settings: Mapping[str, Any]
+    rows: tuple[tuple[str, ...], ...] = ()
+
+    @property
+    def preview(self) -> str:
+        rows = "; ".join(f"{name} {day}: {value}".strip() for name, day, value in self.rows)
+        return rows and text("Read so, it begins: {rows}", rows=rows)
 
 
 @dataclass(frozen=True)
@@ -57,9 +63,11 @@ class Question:
                 )
             )
         lines += ["", *(f"    {line}" for line in self.toml(first).splitlines()), ""]
+        lines += ["  " + first.preview] * bool(first.rows)
         for choice in others:
             lines.append("  " + text("If {answer}, end it with this instead:", answer=choice.label))
             lines += [f"    {line}" for line in _lines(choice.settings)]
+            lines += ["  " + choice.preview] * bool(choice.rows)
         return joined("\n", lines)
 
     def __str__(self) -> str:

@@ -26,6 +26,7 @@ _TERMS = {
         ),
         *(text("cases"), text("climate"), text("population"), text("personal"), text("serial")),
         *(text("disease"), text("status"), text("sex"), text("age"), text("parts")),
+        *(text("deaths"), text("larva_free_pct")),
         *(text("rainfall_mm"), text("temperature_c"), text("humidity_pct")),
         *(
             text("inches"),

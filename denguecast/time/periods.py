@@ -102,3 +102,8 @@ def inner_columns(table: pd.DataFrame) -> pd.DataFrame:
 
 def period_of(table: pd.DataFrame) -> Period:
     return MONTH if any(monthly in table for _, monthly in _COLUMNS.values()) else WEEK
+
+
+def year_of(starts: pd.Series) -> pd.Series:
+    """A week belongs to the year of its middle day."""
+    return (starts + pd.Timedelta(days=3)).dt.year.rename("year")

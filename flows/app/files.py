@@ -19,6 +19,7 @@ from denguecast.text.questions import Choice, Question
 from denguecast.text.sentences import some, text
 from denguecast.text.terms import term
 from denguecast.time.periods import inner_columns
+from denguecast.view.account import passed_over, yearly_totals
 from denguecast.view.short_history import counts_alone
 from flows.app.guards import Form
 from flows.app.site import Visit, Visiting, go_to
@@ -87,7 +88,7 @@ def show_review(visit: Visiting, batch: str | None = None) -> Response:
         questions=[
             (
                 _without_setting_names(t.say(each.text)),
-                [(_key(each, choice), t.say(choice.label)) for choice in each.choices],
+                [(_key(each, choice), t.say(choice.label), t.say(choice.preview)) for choice in each.choices],
             )
             for each in found.questions
         ],
@@ -124,6 +125,7 @@ def _understood(dataset: Dataset, names: list[str], t: Language) -> dict[str, An
         ),
         "locations": some([t.location(place.name) for place in dataset.places], 50),
         "charts": charts,
+        "totals": yearly_totals(dataset, t),
         "headings": [t("Location"), t("Start of the week"), *map(labels.get, shown)],
         "rows": [
             [
@@ -137,6 +139,7 @@ def _understood(dataset: Dataset, names: list[str], t: Language) -> dict[str, An
             (
                 some(dict.fromkeys(where), 3),
                 [[t.say(term(role)), heading, t.say(term(unit))] for role, heading, unit in reading.taken],
+                t.say(passed_over(reading)),
             )
             for reading, where in alike.items()
         ],

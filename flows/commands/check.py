@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from denguecast.dataset import CLIMATE_VARIABLES, Reading
+from denguecast.dataset import CLIMATE_VARIABLES, NO_LOCATION, Reading
 from denguecast.errors import InputError
 from denguecast.ingest.inputs import ALIAS_HINT
 from denguecast.pipeline import Pipeline
@@ -12,10 +12,12 @@ from denguecast.quality.reasons import doubt_notes
 from denguecast.request import RunRequest
 from denguecast.store.disk import replace_files
 from denguecast.store.tables import parquet_bytes
+from denguecast.text.language import Language
 from denguecast.text.notes import merged
 from denguecast.text.sentences import Text, at, counted, some, text
 from denguecast.text.terms import term
 from denguecast.time.periods import inner_columns
+from denguecast.view.account import passed_over, yearly_totals
 from denguecast.view.short_history import counts_alone
 from flows.terminal import say, show_table
 
@@ -38,7 +40,7 @@ def check(request: RunRequest, out: Path | None) -> int:
         known = own[["cases", *CLIMATE_VARIABLES]].count()
         span = (f"{day:%Y-%m-%d}" for day in own.period_start.iloc[[0, -1]])
         rows.append([name, *span, Text("{n:,.0f}", {"n": own.cases.sum()}), *map(str, known)])
-        if known.cases < period.least_history and dataset.can_be_forecast:
+        if known.cases < period.least_history and dataset.can_be_forecast and name != NO_LOCATION:
             sentence = text(
                 "a forecast needs {least} weeks of cases, not {n}.", least=period.least_history, n=known.cases
             )
@@ -55,6 +57,10 @@ def check(request: RunRequest, out: Path | None) -> int:
     ]
     _show_readings(dataset.readings)
     show_table([heading.of(period) for heading in headings], rows)
+    if totals_read := yearly_totals(dataset, Language(request.language)):
+        show_table(
+            totals_read[0], totals_read[1:], text("Cases by year, with the file's own total in brackets")
+        )
     _show_versions(given.record.versions if given.record else frozenset())
     say()
     order = ["read", "assumed", "filled", "dropped", "revised", "warning", "stale"]
@@ -67,6 +73,10 @@ def check(request: RunRequest, out: Path | None) -> int:
         say(text("A run fetches missing weather from Open-Meteo; this check does not."))
     for line in filter(None, [*short, counts_alone(dataset)]):
         say(line, "yellow")
+    for asked in (
+        each for each in dataset.questions if not any(each.text in why for why in dataset.skipped.values())
+    ):
+        say(asked.said, "yellow")
     for name, why in dataset.skipped.items():
         say(text("skipped {name}: {why}", name=name, why=why), "red")
     if out:
@@ -103,4 +113,4 @@ def _show_readings(readings: list[Reading]) -> None:
             [(term(role), heading, term(unit)) for role, heading, unit in reading.taken],
             title,
         )
-        say(text("Passed over: {names}", names=", ".join(reading.passed_over) or text("none")))
+        say(text("Passed over: {names}", names=passed_over(reading) or text("none")))

@@ -215,7 +215,7 @@ def test_check_shows_what_was_taken_and_warns_of_what_was_not(cli, tmp_path):
     words = " ".join(output.split())
     assert status == 0 and "cases DBD" in words and "temperature_c Temp (F) fahrenheit" in words
     assert (
-        "Passed over: Jumlah Kasus, Meninggal" in words
+        "Passed over: Jumlah Kasus (a total, a part or a second choice)" in words
         and "warning: These climate files give no rain: w.csv" in words
     )
     assert (

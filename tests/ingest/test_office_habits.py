@@ -81,7 +81,6 @@ def test_the_mean_is_read_from_under_a_merged_heading(tmp_path):
     ) == {28}
 
 
-def test_a_population_in_thousands_is_refused(tmp_path):
-    people = write(tmp_path / "p.csv", "Kecamatan,Jumlah Penduduk (ribu jiwa)\nKoja,335")
-    with pytest.raises(InputError, match="in thousands"):
-        read_inputs(weekly_frame(3, location="Koja"), None, people)
+def test_a_population_in_thousands_is_multiplied(tmp_path):
+    people = write(tmp_path / "p.csv", "Kecamatan,Jumlah Penduduk (ribu jiwa)\nKoja,335.4")
+    assert read_inputs(weekly_frame(3, location="Koja"), None, people).places[0].population == 335_400

@@ -168,6 +168,14 @@ def from_parts(year: Cell, month: Cell, day: Cell) -> date | None:
         return None
 
 
+def is_local_midnight(cells: Iterable[Cell]) -> bool:
+    """Whether all are one time of the UTC evening, as midnights east of Greenwich are once saved in UTC."""
+    times = {clock(cell) for cell in cells if date_readings(cell)}
+    return len(times) == 1 and bool(
+        re.fullmatch(r"\W?t?(1[3-9]|2[0-3]):[03]0[:0.]* ?(z|utc|\+00:?00)", times.pop())
+    )
+
+
 def read_dates(cells: Iterable[Cell], order: str, *, is_indonesian: bool) -> dict[Cell, date]:
     """Each distinct cell's date, with one order of day and month for the whole column."""
     options = {cell: found for cell in dict.fromkeys(cells) if (found := date_readings(cell))}

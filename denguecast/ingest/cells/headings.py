@@ -31,7 +31,7 @@ def _lexicon() -> dict[str, tuple[Senses, ...]]:
     data, senses = _loaded("words.toml"), dict[str, set[str]]()
     for sense, listed in data["senses"].items():
         for word in listed.split():
-            senses.setdefault(word.replace("_", ""), set()).add(sense)
+            senses.setdefault("".join(_pieces(word)), set()).add(sense)
     return {word: (frozenset(found),) for word, found in senses.items()} | {
         word.replace("_", ""): tuple(frozenset([sense]) for sense in parts.split())
         for word, parts in data["compounds"].items()
@@ -93,8 +93,7 @@ def _points(heading: Heading, role: str) -> float:
 def heading_of(label: object) -> Heading:
     if not isinstance(label, str) or len(label) > _LONGEST_HEADING:
         return Heading()
-    typed = unicodedata.normalize("NFKD", re.sub("[°º]", " ", label))
-    typed = "".join(c for c in typed if not unicodedata.combining(c)).replace("%", " pct ")
+    typed = re.sub("[°º]", " ", label).replace("%", " pct ").replace("（", "(").replace("）", ")")
     typed = re.sub(r"(?i)\bs[./]?d\b", " sampai ", typed)
     # Last in a heading, `in` is inches.
     typed = re.sub(r"(?i)(?<=[\W_])in(?=[)\]]|\s*$)", "inch", typed)
@@ -102,8 +101,14 @@ def heading_of(label: object) -> Heading:
     return Heading(words, _known(" ".join(_BRACKETS.findall(typed)))[0], is_plain and bool(words))
 
 
+def _pieces(typed: str) -> list[str]:
+    """Words and numbers, in small letters and without accents."""
+    typed = "".join(c for c in unicodedata.normalize("NFKD", typed) if unicodedata.category(c) != "Mn")
+    return [piece.casefold() for piece in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+", typed)]
+
+
 def _known(typed: str) -> tuple[tuple[Senses, ...], bool]:
-    pieces = [piece.casefold() for piece in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+", typed)]
+    pieces = _pieces(typed)
     found: tuple[Senses, ...] = ()
     is_plain = True
     while pieces:
@@ -124,9 +129,9 @@ def _word(word: str) -> tuple[Senses, ...]:
 @lru_cache(maxsize=100_000)
 def _run_together(word: str) -> tuple[Senses, ...]:
     """As in `rhdailymean`. Short words are left out, or every name would fall into some."""
-    for cut in range(min(len(word), 30), 1, -1):
+    for cut in range(min(len(word), 30), 0, -1):
         first, rest = word[:cut], word[cut:]
-        if (cut > 2 or first in _SHORT_PIECES) and (senses := _word(first)):
+        if (cut > 2 or first in _SHORT_PIECES or not first.isascii()) and (senses := _word(first)):
             if not rest:
                 return senses
             if more := _run_together(rest):

@@ -74,15 +74,25 @@ def case_columns(headings: dict[int, tuple[date | int, str]]) -> list[int] | Non
     """
     kinds = {kind for _, kind in headings.values()}
     wanted = kinds & (_SUMS if "l" in kinds else _CASES | (set() if kinds & _CASES else _SUMS))
-    if len(wanted) != 1 or ("p" in wanted and not kinds - {"p"} <= _DEATHS | {"cfr", "ir"}):
+    if len(wanted) != 1 or ("p" in wanted and not kinds - {"p"} <= _DEATHS | {"cfr", "ir", "abj"}):
         return None
     return [column for column, (_, kind) in headings.items() if kind in wanted]
 
 
-def heads_months(row: Row) -> bool:
-    """Three months or more, and no count among them."""
+def measure_columns(headings: dict[int, tuple[date | int, str]], cases: list[int]) -> dict[str, list[int]]:
+    """Those of deaths and of the larva-free rate, where every month has one."""
+    found = {
+        measure: [column for column, (_, kind) in headings.items() if kind in kinds]
+        for measure, kinds in (("deaths", _DEATHS), ("larva_free_pct", {"abj"}))
+    }
+    months = [headings[column][0] for column in cases]
+    return {name: own for name, own in found.items() if [headings[column][0] for column in own] == months}
+
+
+def heads_months(row: Row, least: int) -> bool:
+    """So many months or more, and no count among them."""
     is_month = [month_heading(cell) is not None for cell in row]
-    return sum(is_month) >= 3 and not any(
+    return sum(is_month) >= least and not any(
         readings(cell) for cell, month in zip(row, is_month, strict=True) if not month
     )
 

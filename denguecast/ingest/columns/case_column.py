@@ -3,7 +3,7 @@
 import numpy as np
 
 from denguecast.ingest.cells.headings import DENGUE
-from denguecast.ingest.cells.numbers import is_blank
+from denguecast.ingest.cells.numbers import is_blank, whole_number
 from denguecast.ingest.columns import values
 from denguecast.ingest.columns.candidates import (
     EACH_COLUMN_A_LOCATION,
@@ -25,6 +25,7 @@ def choose_cases(table: Table, found: list[Candidate], settings: FileSettings) -
     years = {} if table.columns_for("year", "date") else headed_by_years(table.header)
     found = [each for each in found if each.column not in years and _is_count(table, each)]
     if len(found) > 1:
+        found = [each for each in found if not _is_index(table, each, found)] or found
         wanted = bool(getattr(settings, "cumulative", None))
         found = [each for each in found if values.is_running(table, each.column) == wanted] or found
         found = [each for each in found if values.is_whole(table, each.column)] or found
@@ -53,6 +54,19 @@ def choose_cases(table: Table, found: list[Candidate], settings: FileSettings) -
     take(table, "cases", found or [best], settings)
     if "cases" not in table.doubts and (others := _totalled(table, found[0] if found else best, diseases)):
         _doubt_total(table, others, settings)
+
+
+def _is_index(table: Table, each: Candidate, found: list[Candidate]) -> bool:
+    """Search trends are scaled to a highest value of just 100, which a count beside them passes."""
+    highest = {
+        one.column: max((whole_number(row[one.column]) or 0 for row in table.rows), default=0)
+        for one in found
+    }
+    return (
+        highest[each.column] == 100 < max(highest.values())
+        and len(table.rows) > 20
+        and not each.heading.says("case")
+    )
 
 
 def _is_count(table: Table, each: Candidate) -> bool:

@@ -39,14 +39,18 @@ def account_for(table: Table, settings: FileSettings, findings: Findings, *, is_
     taken += [(kind, _named(table, column), "") for column, kind in labels.items()]
     if across := table.week_columns or list(table.year_columns):
         taken.append(("cases", f"{_named(table, across[0])} ... {_named(table, across[-1])}", ""))
-    used = set(labels).union(across, table.paired_columns, *roles.values())
+    taken += [
+        (name, f"{_named(table, own[0])} ... {_named(table, own[-1])}", "")
+        for name, own in table.measure_columns.items()
+    ]
+    used = set(labels).union(across, table.paired_columns, *roles.values(), *table.measure_columns.values())
     rest = [column for column, cell in enumerate(table.header) if column not in used and not is_blank(cell)]
     source = source_of(table, settings.section).name
-    findings.readings.append(
-        Reading(
-            settings.section, table.sheet.where, source, tuple(taken), tuple(_named(table, c) for c in rest)
-        )
+    passed, why = (
+        tuple(_named(table, c) for c in rest),
+        tuple(_why_unused(table, c, is_list=is_list) for c in rest),
     )
+    findings.readings.append(Reading(settings.section, table.sheet.where, source, tuple(taken), passed, why))
     for column in rest:
         if role := _looks_like(table, column, settings, is_list=is_list):
             sentence = text(
@@ -66,6 +70,19 @@ def account_for(table: Table, settings: FileSettings, findings: Findings, *, is_
                 "Check that the column {heading} is {role}.", heading=table.heading(role), role=term(role)
             )
             findings.note("warning", sentence, table.sheet.file)
+
+
+def _why_unused(table: Table, column: int, *, is_list: bool) -> str:
+    heading = table.headings[column]
+    if not table.sample(column):
+        return text("empty")
+    if is_list or column in table.columns_for("personal"):
+        return text("about patients")
+    if column in table.rivals or heading.says("total"):
+        return text("a total, a part or a second choice")
+    return (
+        text("something else") if heading.is_plain or heading.says(*NO_COUNT) else text("heading not known")
+    )
 
 
 def _named(table: Table, column: int) -> str:
@@ -124,14 +141,21 @@ def _date_guesses(table: Table) -> list[Choice]:
         and all(tidy_name(cell)[:2] in ("19", "20") and len(tidy_name(cell)) == 4 for cell in table.sample(c))
     ]
     year = {"year": years[0]} if years else {}
-    return choices + [
-        role_choice(table, role, column, what, **year)
-        for role, what in (("month", text("the months")), ("week", text("the weeks")))
-        for column in free
-        if values.share(table, column, role) > 0.9
-        and not max(values.figures(table, column), default=0) > 53
-        and values.counts_up(table, column)
-    ]
+    months, weeks, days = (
+        [
+            c
+            for c in free
+            if values.share(table, c, role) > 0.9
+            and not max(values.figures(table, c), default=0) > 53
+            and values.counts_up(table, c)
+        ]
+        for role in ("month", "week", "day")
+    )
+    choices += [role_choice(table, "month", column, text("the months"), **year) for column in months]
+    for month, day in ((month, day) for month in months for day in days if day not in months):
+        what = text("the months, and {heading} the days", heading=table.shown(day))
+        choices.append(role_choice(table, "month", month, what, day=day, **year))
+    return choices + [role_choice(table, "week", column, text("the weeks"), **year) for column in weeks]
 
 
 def _case_guesses(table: Table) -> list[Choice]:

@@ -6,6 +6,7 @@ from collections import Counter
 from denguecast.ingest.cells.headings import DENGUE, LEAST_POINTS, NO_COUNT, Heading, heading_of
 from denguecast.ingest.columns.candidates import NO_DENGUE
 from denguecast.ingest.columns.sources import source_of
+from denguecast.ingest.columns.values import distinct
 from denguecast.ingest.findings import Findings
 from denguecast.ingest.names import is_total, name_key, tidy_name, words
 from denguecast.ingest.tables.table import TIME_PARTS, NoRowsError, Table
@@ -124,11 +125,27 @@ def keep_dengue_rows(table: Table, decided: set[int], settings: FileSettings, fi
         if column not in decided and kind in ("disease", "status"):
             labels = set(_counted(table, column))
             kept = _dengue_labels(labels, is_status=kind == "status", is_list=table.is_list)
+            if _is_mere_remark(table, column, labels - kept):
+                continue
             if table.headings[column].says("indicator"):
                 # `Fogging DBD` names dengue too.
                 kept = {label for label in kept if heading_of(label).is_plain} or kept
             if kept != labels or kind == "disease" or table.is_list:
                 _keep(table, column, kept, settings, findings)
+
+
+def _is_mere_remark(table: Table, column: int, left_out: set[str]) -> bool:
+    """Labels that never tell two rows of one period apart, and name nothing else, as a source's name does."""
+    keys = table.columns_for(*TIME_PARTS, "location", "parent")
+    is_declared = (
+        table.is_list or table.headings[column].points("disease") or table.headings[column].points("status")
+    )
+    names_others = any(
+        heading_of(label).says(*NO_COUNT, "other_disease") or _DENIED.search(label) for label in left_out
+    )
+    return (
+        bool(left_out) and not is_declared and not names_others and distinct(table, *keys) == len(table.rows)
+    )
 
 
 def _dengue_labels(labels: set[str], *, is_status: bool, is_list: bool) -> set[str]:

@@ -1,15 +1,20 @@
-"""Weather with a column a month, or a row a variable, laid out with a column for each variable."""
+"""Laying out long what crosses days with months, or has a row for each weather variable."""
 
 from dataclasses import replace
+from itertools import product
 
 from denguecast.dataset import CLIMATE_VARIABLES
 from denguecast.ingest.cells.dates import week_number
 from denguecast.ingest.cells.headings import LEAST_POINTS, WEATHER, heading_of
 from denguecast.ingest.cells.months import month_heading
+from denguecast.ingest.cells.numbers import whole_number
+from denguecast.ingest.columns.values import share
 from denguecast.ingest.files.sheets import Cell
 from denguecast.ingest.names import tidy_name
 from denguecast.ingest.tables.table import Table
+from denguecast.settings import FileSettings
 
+_DAYS = set(range(1, 29))
 _UNITS = ("mm", "inches", "per_day", "fahrenheit", "kelvin")
 
 
@@ -40,6 +45,42 @@ def with_a_column_a_variable(table: Table) -> Table | None:
     rows = [[*key[:-1], *(values.get(name, "") for name in variables)] for key, values in found.items()]
     reshaped = Table(table.sheet, header, table.header_number, {}, [], table.above, rows, numbers)
     return replace(reshaped, paired_columns=table.paired_columns)
+
+
+def with_a_row_a_day(table: Table, settings: FileSettings) -> Table | None:
+    """From a row a month with columns 1 to 31, or a column a month with rows 1 to 31.
+
+    None if it is neither.
+    """
+    if not table.week_columns:
+        return None
+    steps = [_step(table.header[column]) for column in table.week_columns]
+    rest = [column for column in range(table.week_columns[0]) if table.sample(column)]
+    if table.is_by_month:
+        own = [
+            c
+            for c in rest
+            if table.headings[c].only_says("day", "date")
+            and max(map(len, map(tidy_name, table.sample(c)))) < 10
+        ]
+        own, roles = (
+            [c for c in own if {whole_number(cell) for cell in table.sample(c)} >= _DAYS],
+            ["day", "month"],
+        )
+    else:
+        own = [c for c in rest if table.headings[c].says("month") and share(table, c, "month") > 0.8]
+        own, roles = own * (_DAYS <= set(map(whole_number, steps)) <= {*_DAYS, 29, 30, 31}), ["month", "day"]
+    value = "cases" if settings.section == "cases" else _variable_in_title(table) or "value"
+    if not own:
+        return None
+    cells = list(
+        product(zip(table.rows, table.numbers, strict=True), zip(table.week_columns, steps, strict=True))
+    )
+    header = [roles[0] if c == own[0] else table.header[c] for c in rest] + [roles[1], value]
+    rows = [[*(row[c] for c in rest), step, row[column]] for (row, _), (column, step) in cells]
+    return Table(
+        table.sheet, header, table.header_number, {}, [], table.above, rows, [n for (_, n), _ in cells]
+    )
 
 
 def _names_weather(cell: Cell) -> bool:

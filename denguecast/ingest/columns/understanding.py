@@ -8,15 +8,20 @@ from denguecast.ingest.columns.labels import (
     keep_chosen_rows,
     keep_dengue_rows,
 )
-from denguecast.ingest.columns.reshaping import with_a_column_a_variable
+from denguecast.ingest.columns.reshaping import with_a_column_a_variable, with_a_row_a_day
 from denguecast.ingest.columns.values import is_running
 from denguecast.ingest.findings import Findings
+from denguecast.ingest.tables.periods import with_stated_period
 from denguecast.ingest.tables.table import Table
 from denguecast.settings import CaseSettings, FileSettings
 
 
 def understood(table: Table, settings: FileSettings, findings: Findings) -> Table:
     choose_columns(table, settings)
+    if not table.has_time and "location" in table.columns and (report := with_stated_period(table)):
+        choose_columns(table := report, settings)
+    elif by_day := with_a_row_a_day(table, settings):
+        choose_columns(table := by_day, settings)
     if not table.has_time:
         return table
     # A column may be blank in the rows that are kept, so the roles are given again.

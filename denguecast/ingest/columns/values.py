@@ -83,7 +83,11 @@ def parts_of(table: Table, total: int, columns: list[int]) -> list[int]:
     parts = {column: values for column, values in parts.items() if values.any()}
     for size in range(len(parts), 1, -1) if len(parts) <= _MOST_PARTS else [len(parts)]:
         for some in combinations(parts, size):
-            if np.mean(sum(parts[column] for column in some) == whole[whole > 0]) >= 0.9:
+            table_of_parts = np.array([parts[column] for column in some])
+            agrees = table_of_parts.sum(axis=0) == whole[whole > 0]
+            # Where the other parts are zero, a total and its one part are the same.
+            is_shared = (table_of_parts > 0).sum(axis=0) > 1
+            if agrees.mean() >= 0.9 and 2 * agrees[is_shared].sum() >= is_shared.sum():
                 return list(some)
     return []
 

@@ -36,6 +36,7 @@ class DataFile:
     budget: limits.Budget
     may_be_prose: bool = False
     is_optional: bool = False
+    folder: str = ""
 
     @property
     def sha256(self) -> str:
@@ -61,7 +62,14 @@ def data_files(path: str | Path | pd.DataFrame, findings: Findings) -> Iterator[
             status = file.stat()
             limits.check_bytes(name, status.st_size)
             budget, may_be_prose = limits.Budget(status.st_size, budget), in_folder and file.suffix == ".txt"
-            found = DataFile(name, file.read_bytes(), status.st_mtime, budget, may_be_prose)
+            found = DataFile(
+                name,
+                file.read_bytes(),
+                status.st_mtime,
+                budget,
+                may_be_prose,
+                folder=file.resolve().parent.name,
+            )
             yield from _unzipped(found, in_folder, findings)
         except OSError as error:
             findings.problem(

@@ -34,6 +34,7 @@ class Sheet:
     rows: list[Row]
     title: str = ""
     is_text: bool = False
+    folder: str = ""
 
     @property
     def where(self) -> str:

@@ -56,6 +56,14 @@ def _kind_shown(records: pd.DataFrame) -> str:
     has_negatives = (periods["min"] < 0).any()
     if (periods["count"] <= 1).all() and not has_negatives:
         return "whole"
+    again = periods[periods["count"] > 1]
+    # A report that is sent again now and then, with about as many cases, replaces the first.
+    if (
+        _LEAST_PERIODS <= len(periods) / _LEAST_PERIODS > len(again)
+        and (2 * again["last"] >= again["max"]).all()
+        and not has_negatives
+    ):
+        return "whole"
     telling = periods[(periods["count"] >= _LEAST_REPORTS) & (periods["max"] > 0)]
     ends = telling["last"].sum() / telling["max"].sum() if len(telling) >= _LEAST_PERIODS else np.nan
     if ends >= _WHOLE_ENDS_ABOVE:
@@ -72,7 +80,9 @@ def summed(reader: ColumnReader, records: pd.DataFrame) -> pd.DataFrame:
         sentence = text("an earlier row has the same period and day of report. Make one row of the two.")
         reader.complain(index, sentence, "conflicts")
     records = records.drop_duplicates([*PART, "reported_by"])
-    records = records.assign(value=records.groupby(PART).value.cumsum())
+    records = records.assign(
+        value=records.groupby(PART).value.cumsum(), deaths=records.groupby(PART).deaths.cumsum()
+    )
     for index in records[records.value < 0].drop_duplicates(PART)["at"].unique():
         sentence = text("this report takes back more cases than its period had. Correct the count.")
         reader.complain(index, sentence, "counts")
@@ -85,7 +95,7 @@ def with_known_zeros(records: pd.DataFrame) -> pd.DataFrame:
         own.sort_values("date")
         .drop_duplicates(["location", "parent"])
         .rename(columns={"date": "first"})
-        .merge(pd.DataFrame({"date": _every_period(own)}), how="cross")
+        .merge(pd.DataFrame({"date": every_period(own)}), how="cross")
         for _, own in records.groupby("days")
     ]
     if not grids:
@@ -97,7 +107,7 @@ def with_known_zeros(records: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([zeros, records], ignore_index=True)
 
 
-def _every_period(records: pd.DataFrame) -> np.ndarray:
+def every_period(records: pd.DataFrame) -> np.ndarray:
     """Weeks that start anew each January fit no even steps, and are left as they are."""
     dates, step = np.unique(records.date), {1: "D", 7: "7D", 0: "7D"}.get(records.days.iloc[0], "MS")
     even = pd.date_range(dates[0], dates[-1], freq=step).to_numpy().astype(dates.dtype)

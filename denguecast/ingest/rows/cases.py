@@ -19,15 +19,18 @@ from denguecast.ingest.rows.additions import stated_kind
 from denguecast.ingest.rows.column_reader import ColumnReader
 from denguecast.ingest.rows.cumulative import as_counts
 from denguecast.ingest.rows.line_lists import line_list_records
+from denguecast.ingest.rows.measures import choose_measures, read_measures, without_impossible
+from denguecast.ingest.rows.own_totals import check_own_totals
 from denguecast.ingest.rows.parts import added_up
 from denguecast.ingest.rows.patient_reports import is_list_of_dates
-from denguecast.ingest.rows.row_counts import about_rows, drop_last_if_total, read_counts
+from denguecast.ingest.rows.row_counts import about_rows, counts_of, drop_last_if_total
 from denguecast.ingest.rows.steps import A_MONTH, drop_long_periods
 from denguecast.ingest.rows.times import TimeReader
 from denguecast.ingest.rows.versions import take_report_column, version_records
 from denguecast.ingest.rows.week_numbers import has_weeks_of_months, numbered_weeks
 from denguecast.ingest.rows.wide import wide_records
 from denguecast.ingest.tables.table import Table
+from denguecast.record.statements import MEASURES
 from denguecast.settings import CaseSettings
 from denguecast.text.sentences import text
 
@@ -90,18 +93,30 @@ def case_records(table: Table, settings: CaseSettings, findings: Findings, today
     else:
         records = _long(reader, settings)
     records = records.dropna(subset="date").reset_index(drop=True)
-    if "reported_by" in table.columns and not reader.is_private:
-        records = version_records(reader, records, settings, today).assign(is_line_list=False)
-    elif not reader.is_private:
-        records = as_counts(reader, added_up(reader, records), settings.cumulative).assign(is_line_list=False)
+    records = records.assign(**{name: records.get(name, np.nan) for name in MEASURES[1:]})
+    if not reader.is_private:
+        records = _settled_counts(reader, records, settings, today).assign(is_line_list=False)
     if settings.is_for_this_file("location_name"):
         records["location"] = records.location.mask(records.location == "", settings.location_name)
-    kept = ["row", "location", "parent", "date", "days", "value", "population", "is_line_list"]
-    return records.reindex(columns=kept + ["patients", "reports"] * reader.is_private).assign(
+    kept = ["row", "location", "parent", "date", "days", "value", "population", "is_line_list", *MEASURES[1:]]
+    return records.reindex(columns=kept + ["patients", "reports", "is_cut"] * reader.is_private).assign(
+        is_dash=records.get("is_dash", np.False_) == 1,
         where=table.sheet.where,
         sheet=table.sheet.name,
         reported_by=records.get("reported_by", np.datetime64("NaT", "s")),
     )
+
+
+def _settled_counts(
+    reader: ColumnReader, records: pd.DataFrame, settings: CaseSettings, today: date
+) -> pd.DataFrame:
+    """From a record for each cell to one for each count."""
+    if "reported_by" in reader.table.columns:
+        return version_records(reader, records, settings, today)
+    if not settings.cumulative:
+        check_own_totals(reader, records)
+    counts = as_counts(reader, added_up(reader, records), settings.cumulative)
+    return without_impossible(reader, counts)
 
 
 def _follow_the_source(reader: ColumnReader) -> None:
@@ -127,10 +142,13 @@ def _long(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
         table.labels[table.columns.pop("week")] = "parts"
     heading = " + ".join(tidy_name(table.header[column]) for column in columns)
     reader.findings.note("read", text("Cases are read from the column {heading}.", heading=heading))
+    choose_measures(table, settings)
     records = about_rows(reader)
     keys = {name: name_key(name) for name in records.location.unique()}
     days, covered = TimeReader(reader, columns).read(records.location.map(keys).tolist())
-    records = records.assign(date=days, days=covered, value=read_counts(reader, columns).sum(axis=1))
+    records = records.assign(
+        date=days, days=covered, **counts_of(reader, columns, are_parts=True), **read_measures(reader)
+    )
     if is_by_part:  # A month that has had fewer than four weeks is not over.
         return records[records.groupby(["location", "parent", "date"]).row.transform("size") >= 4]
     return records
@@ -143,7 +161,8 @@ def _year_columns(reader: ColumnReader) -> pd.DataFrame:
     last = table.cells(role)[-1]
     if not (week_number(last) or month_number(last)):
         drop_last_if_total(reader, list(years))
-    about, values = about_rows(reader), read_counts(reader, list(years)).ravel()
+    about, counts = about_rows(reader), counts_of(reader, list(years))
+    values = counts["value"]
     pairs = [(year, step) for step in table.cells(role) for year in years.values()]
     if role == "week":
         found = numbered_weeks(
@@ -155,7 +174,7 @@ def _year_columns(reader: ColumnReader) -> pd.DataFrame:
         if isinstance(day, str) and values[position] > 0:
             reader.complain(position // len(years), day, "dates")
     return about.loc[about.index.repeat(len(years))].assign(
-        date=as_dates(found), days=7 if role == "week" else A_MONTH, value=values
+        date=as_dates(found), days=7 if role == "week" else A_MONTH, **counts
     )
 
 
@@ -169,4 +188,4 @@ def _location_columns(reader: ColumnReader, places: dict[int, str]) -> pd.DataFr
         {"row": table.numbers, "at": range(len(days)), "parent": "", "date": days, "days": covered}
     )
     names = pd.DataFrame({"location": list(places.values())})
-    return rows.merge(names, how="cross").assign(value=read_counts(reader, columns).ravel())
+    return rows.merge(names, how="cross").assign(**counts_of(reader, columns))

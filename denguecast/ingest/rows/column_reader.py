@@ -16,7 +16,7 @@ from denguecast.ingest.names import is_total, tidy_name
 from denguecast.ingest.tables.table import TIME_ROLES, NoRowsError, Table
 from denguecast.settings import FileSettings
 from denguecast.text.questions import Question
-from denguecast.text.sentences import at, counted, text
+from denguecast.text.sentences import at, counted, some, text
 
 _DITTO = {"sda", "s.d.a", "s.d.a.", "idem", '"'}
 # More bad cells than this share, or than one, show a fault of the whole column.
@@ -69,17 +69,21 @@ class ColumnReader:
         is_sum = [any(row[c] in cells for c, cells in labelled) for row in table.rows]
         if any(is_sum):
             self.note_totals(sum(is_sum))
-        table.keep(
-            [
-                not total
-                and (
-                    any(row[c] in dated for c in times)
-                    or any(readings(row[c]) for c in value_columns)
-                    or (self.is_private and sum(not is_blank(cell) for cell in row) > 1)
-                )
-                for row, total in zip(table.rows, is_sum, strict=True)
-            ]
-        )
+        table.total_rows += [row for row, total in zip(table.rows, is_sum, strict=True) if total]
+        is_data = [
+            any(row[c] in dated for c in times)
+            or any(readings(row[c]) for c in value_columns)
+            or (self.is_private and sum(not is_blank(cell) for cell in row) > 1)
+            # A place that has not reported has blanks or dashes all along its row.
+            or (bool(table.week_columns) and any(row[c] == "-" for c in value_columns))
+            for row in table.rows
+        ]
+        if words := [n for n, *flags in zip(table.numbers, is_data, is_sum, strict=True) if not any(flags)]:
+            sentence = text(
+                "{file}: these rows have no figures: {rows}.", file=table.sheet.where, rows=some(words)
+            )
+            self.findings.note("read", sentence)
+        table.keep([data and not total for data, total in zip(is_data, is_sum, strict=True)])
         if not table.rows:
             raise NoRowsError(
                 text("{where}: there are no figures below these headings. Add them.", where=table.where())

@@ -100,4 +100,8 @@ def _differences(reader: ColumnReader, records: pd.DataFrame, steps: pd.DataFram
         own=int((~is_running).sum()),
     )
     reader.findings.note("read" if is_running.all() else "warning", sentence)
-    return records.loc[steps.index].assign(value=values.where(is_running, steps.value)).sort_index()
+    return (
+        records.loc[steps.index]
+        .assign(value=values.where(is_running, steps.value), deaths=np.nan)
+        .sort_index()
+    )

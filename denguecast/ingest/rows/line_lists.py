@@ -5,6 +5,7 @@ from datetime import date
 
 import pandas as pd
 
+from denguecast.dataset import NO_LOCATION
 from denguecast.errors import asking
 from denguecast.ingest.cells.numbers import is_blank
 from denguecast.ingest.columns import values
@@ -12,7 +13,9 @@ from denguecast.ingest.columns.candidates import EACH_ROW_A_PATIENT, cases_choic
 from denguecast.ingest.columns.explaining import lacking_role
 from denguecast.ingest.names import name_key
 from denguecast.ingest.rows.column_reader import ColumnReader
+from denguecast.ingest.rows.measures import who_died
 from denguecast.ingest.rows.patient_reports import up_to_last_report, with_reports
+from denguecast.ingest.rows.patients import drop_struck_off, identities, once_each
 from denguecast.ingest.rows.steps import A_MONTH
 from denguecast.ingest.rows.times import TimeReader
 from denguecast.ingest.tables.table import TIME_PARTS, Table
@@ -21,7 +24,8 @@ from denguecast.text.questions import Choice
 from denguecast.text.sentences import counted, text
 from denguecast.time.periods import MONTH, WEEK
 
-NO_LOCATION = "(no location)"
+# Exports stop at such numbers of rows.
+_ROW_LIMITS = {500, 1000, 2000, 2500, 5000, 10_000, 20_000, 50_000, 65_535, 100_000, 1_048_575}
 _ADDRESS = re.compile(r"(?i)\b(jl|jln|gg)\b|\b(rt|rw)[ .]*\d|^jalan\b.*\d")
 
 
@@ -65,8 +69,10 @@ def line_list_records(reader: ColumnReader, settings: CaseSettings, today: date)
     # Two days of one illness lie close together, so either will do.
     if "date" in table.columns and table.headings[table.columns["date"]].is_plain:
         table.doubts.pop("date", None)
+    is_cut = table.numbers[-1] - table.header_number in _ROW_LIMITS
     _fill_blank_dates(reader)
     reader.drop_non_data([])
+    drop_struck_off(reader)
     if settings.layout != "line_list":
         _ask_if_counts(table)
     patients = pd.DataFrame({"row": table.numbers, "location": "", "parent": ""})
@@ -96,16 +102,18 @@ def line_list_records(reader: ColumnReader, settings: CaseSettings, today: date)
         and not patients.duplicated(["location", "date"]).any()
     ):
         raise asking(lacking_role(table, settings))
-    patients["who"] = (
-        [hash(name_key(cell)) for cell in table.cells("personal")] if "personal" in table.columns else 0
-    )
+    patients["who"], patients["deaths"] = identities(table), who_died(table)
+    names = table.cells("personal") if "personal" in table.columns else [""] * len(patients)
+    patients["patient"] = list(zip(map(hash, map(name_key, names)), patients.who, strict=True))
     patients["days"] = {WEEK: 7, MONTH: A_MONTH, None: 1}[period]
     patients = with_reports(reader, patients, settings, today)
+    patients = once_each(reader, patients)
     patients["report"] = patients.reported_by.to_numpy("datetime64[D]").astype(int)
     records = patients.groupby(["location", "parent", "date", "days"], as_index=False).agg(
         value=("row", "size"),
         row=("row", "min"),
-        patients=("who", tuple),
+        deaths=("deaths", "sum" if patients.deaths.count() else "first"),
+        patients=("patient", tuple),
         reported_by=("reported_by", "max"),
         reports=("report", tuple if "reported_by" in table.columns else lambda _: ()),
     )
@@ -116,7 +124,17 @@ def line_list_records(reader: ColumnReader, settings: CaseSettings, today: date)
         n=len(patients),
     )
     reader.findings.note("read", sentence)
-    return up_to_last_report(records, patients).assign(is_line_list=True)
+    if is_cut:
+        sentence = text(
+            "{file}: it has just {n:,} rows, so its export may have been cut off. Nothing is taken as zero "
+            "after "
+            "the last row's location ends. Export it again, in parts if need be.",
+            file=table.sheet.where,
+            n=table.numbers[-1] - table.header_number,
+        )
+        reader.findings.note("warning", sentence)
+    is_open = is_cut & (records.location == patients.location.iloc[-1])
+    return up_to_last_report(records.assign(is_cut=is_open), patients).assign(is_line_list=True)
 
 
 def _fill_blank_dates(reader: ColumnReader) -> None:

@@ -1,14 +1,16 @@
-"""Finding mistyped dates, and mending those that have a week number beside them."""
+"""Finding mistyped dates, and mending those that their neighbours or their week numbers give away."""
 
 from collections import Counter
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from denguecast.ingest import limits
 from denguecast.ingest.cells.dates import (
     Found,
     as_dates,
+    date_readings,
     week_label,
     week_number,
     week_start,
@@ -16,10 +18,11 @@ from denguecast.ingest.cells.dates import (
 from denguecast.ingest.files.sheets import Cell
 from denguecast.ingest.rows.column_reader import ColumnReader
 from denguecast.ingest.rows.week_numbers import NUMBERINGS
-from denguecast.text.sentences import text
+from denguecast.text.sentences import some, text
 from denguecast.time.calendars import Dates, best_calendar
 
 _STRAY_GAP_DAYS, _MOSTLY = 2 * 365, 0.9
+_LEAST_IN_SEQUENCE = 12
 
 
 def is_mistyped(days: Dates, *, is_dense: bool = False) -> np.ndarray:
@@ -81,3 +84,47 @@ def _quiet_week(year: str, week: Cell, numbering: str) -> date | None:
         return week_start(int(year), number, numbering)
     except ValueError:
         return None
+
+
+def in_sequence(reader: ColumnReader, found: list[Found], cells: list[Cell]) -> list[Found]:
+    """In rows that are in order, a date that is out of it may fit with its day and month exchanged.
+
+    Or it repeats another row's date, and stands just where one is missing.
+    """
+    days = pd.Series(as_dates(found).astype(float)).where(lambda each: each > -1e9)
+    if days.count() < _LEAST_IN_SEQUENCE:
+        return found
+    series = pd.Series(reader.locations or [""] * len(days))
+    fixes = _swapped(days, series, cells) if reader.is_private else _misplaced(days, series)
+    if fixes:
+        sentence = text(
+            "{file}: the dates of rows {rows} are out of order, and are taken to be {days}. Correct them in "
+            "the file.",
+            file=reader.table.sheet.where,
+            rows=some((reader.table.numbers[index] for index in fixes), 25),
+            days=text("month first") if reader.is_private else some(fixes.values()),
+        )
+        reader.findings.note("warning", sentence)
+    return [fixes.get(index, day) for index, day in enumerate(found)]
+
+
+def _swapped(days: pd.Series, series: pd.Series, cells: list[Cell]) -> dict[int, date]:
+    usual = days.groupby(series).transform(lambda own: own.rolling(41, 5, center=True).median())
+    reach = 2 * (days - usual).abs().quantile(_MOSTLY) + 3
+    if not reach < 30:
+        return {}
+    return {
+        index: day
+        for index in np.flatnonzero(~((days - usual).abs() <= reach)).tolist()
+        for day in date_readings(cells[index]).values()
+        if abs(as_dates([day]).astype(float)[0] - usual[index]) <= reach
+    }
+
+
+def _misplaced(days: pd.Series, series: pd.Series) -> dict[int, date]:
+    own = days.groupby(series)
+    before, after, step = own.shift(), own.shift(-1), own.diff().median()
+    middle, taken = (before + after) / 2, pd.MultiIndex.from_arrays([series, days])
+    is_odd = (after - before == 2 * step) & (days != middle) & taken.duplicated(keep=False)
+    is_odd &= abs(step) in (1, 7) and ~pd.MultiIndex.from_arrays([series, middle]).isin(taken)
+    return {index: np.datetime64(int(day), "D").item() for index, day in middle[is_odd].items()}

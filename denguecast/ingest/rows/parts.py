@@ -9,6 +9,7 @@ from denguecast.ingest.cells.numbers import is_blank
 from denguecast.ingest.columns.candidates import EACH_ROW_A_PATIENT
 from denguecast.ingest.columns.labels import is_all
 from denguecast.ingest.columns.values import distinct, share
+from denguecast.ingest.evidence import is_sum
 from denguecast.ingest.names import name_key, tidy_name
 from denguecast.ingest.rows.column_reader import ColumnReader
 from denguecast.ingest.tables.table import Table
@@ -16,7 +17,6 @@ from denguecast.text.questions import Choice
 from denguecast.text.sentences import some, text
 
 _KEYS = ["location", "parent", "date", "days"]
-_LEAST_HIDDEN_TOTAL = 50  # Smaller counts can add up by chance.
 
 
 def added_up(reader: ColumnReader, records: pd.DataFrame) -> pd.DataFrame:
@@ -63,7 +63,9 @@ def _added(
         if is_all(label)
         or (table.labels[column] == "status" and heading_of(label).only_says("notified", "case"))
     ]
-    totals = totals or [label for label in wide if _is_sum_of_the_rest(wide, label)]
+    totals = totals or [
+        label for label in wide if is_sum(wide[label].to_numpy(), wide.drop(columns=label).to_numpy())
+    ]
     parts = [label for label in wide if label not in totals]
     values = wide[parts].sum(axis=1, min_count=1).mask((wide[parts].isna() & is_present[parts]).any(axis=1))
     for label in totals:
@@ -88,16 +90,12 @@ def _added(
         )
         reader.findings.note("warning" if may_overlap else "read", sentence)
     found = records.drop_duplicates(keys).set_index(keys).assign(value=values)
+    deaths = records.pivot(index=keys, columns=name, values="deaths")
+    found["deaths"] = deaths[totals].max(axis=1).fillna(deaths[parts].sum(axis=1, min_count=1))
     if "population" in records:
         people = records[~records[name].isin(totals)].groupby(keys).population
         found["population"] = people.sum(min_count=1).where(people.nunique() > 1, people.first())
     return found.reset_index()
-
-
-def _is_sum_of_the_rest(wide: pd.DataFrame, label: str) -> bool:
-    rest = wide.drop(columns=label)
-    is_enough = (rest.sum() > 0).sum() > 1 and wide[label].sum() >= _LEAST_HIDDEN_TOTAL
-    return bool(is_enough and (rest.sum(axis=1) == wide[label])[wide[label] > 0].mean() >= 0.9)
 
 
 def _as_versions(table: Table, column: int) -> list[Choice]:

@@ -1,14 +1,21 @@
 """A table's counts, and the location of each of its rows."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from denguecast.dataset import Flags, Floats
+from denguecast.errors import asking
 from denguecast.ingest.cells.numbers import NO_DATA, TRACE, is_blank, readings
+from denguecast.ingest.evidence import is_sum
+from denguecast.ingest.names import words
 from denguecast.ingest.rows.column_reader import ColumnReader
 from denguecast.text.sentences import counted, text
 
 _MAX_CASES = 10_000_000
+_DASHES, _SUPPRESSED = {"-", "--", "–", "—"}, re.compile(r"\s*(<=?|≤)\s*1?\d\s*")
+_MULTIPLES = {1000: "ribu ribuan thousand thousands 000 1000 mil miles", 10**6: "juta million millions"}
 _CODES = (TRACE, NO_DATA, 99_999, 999_999)
 
 
@@ -24,11 +31,59 @@ def about_rows(reader: ColumnReader, *, fill_down: bool = True) -> pd.DataFrame:
         parents = reader.names("parent")
         about["parent"] = ["" if is_blank(parent) else parent for parent in parents]
     if "population" in table.columns:
-        about["population"] = reader.numbers([table.columns["population"]], whole=True)[:, 0]
+        about["population"] = read_people(reader, table.columns["population"])
     return about
 
 
+def read_people(reader: ColumnReader, column: int) -> Floats:
+    """A heading may say that they are in thousands or millions."""
+    said = set(words(reader.table.header[column]))
+    factor = next((factor for factor, names in _MULTIPLES.items() if said & set(names.split())), 1)
+    return (factor * reader.numbers([column], whole=factor == 1)[:, 0]).round(6)
+
+
+def counts_of(reader: ColumnReader, columns: list[int], *, are_parts: bool = False) -> dict[str, np.ndarray]:
+    """`value` and `is_dash` for each cell, or with `are_parts` for each row."""
+    is_dash = np.array([[row[column] in _DASHES for column in columns] for row in reader.table.rows])
+    values = read_counts(reader, columns)
+    if not are_parts:
+        return {"value": values.ravel(), "is_dash": is_dash.ravel()}
+    # A dash beside a count of the other sex is none.
+    values[is_dash & np.isfinite(values).any(axis=1, keepdims=True)] = 0
+    return {"value": values.sum(axis=1), "is_dash": is_dash.all(axis=1)}
+
+
+def _fill_suppressed(reader: ColumnReader, columns: list[int]) -> None:
+    """Counts under a limit are hidden as `<5` for privacy.
+
+    To leave them out would leave only the high weeks.
+    """
+    rows, value = reader.table.rows, getattr(reader.settings, "suppressed_count", None)
+    hidden = [
+        (n, c)
+        for n, row in enumerate(rows)
+        for c in columns
+        if isinstance(row[c], str) and _SUPPRESSED.fullmatch(row[c])
+    ]
+    if hidden and value is None:
+        typed = rows[hidden[0][0]][hidden[0][1]]
+        most = int(re.sub(r"\D", "", typed)) - ("=" not in typed and "≤" not in typed)
+        choices: dict[str, object] = {
+            text("each counts as {n}", n=n): n for n in dict.fromkeys([(most + 1) // 2, 1, most])
+        }
+        sentence = text(
+            "{n} small counts are suppressed, such as {typed!r} (`suppressed_count`).",
+            n=len(hidden),
+            typed=typed,
+        )
+        raise asking(reader.question(sentence, "suppressed_count", choices, hidden[0][0]))
+    for index, column in hidden:
+        rows[index][column] = value
+
+
 def read_counts(reader: ColumnReader, columns: list[int]) -> Floats:
+    _fill_suppressed(reader, columns)
+
     def is_impossible(values: Floats) -> Flags:
         is_code = np.isin(values, _CODES)
         is_code &= values > 10 * np.nanmax(np.where(is_code, 0, values), initial=9)
@@ -83,6 +138,7 @@ def drop_last_if_total(reader: ColumnReader, columns: list[int]) -> None:
     *parts, last = (
         np.array([max(readings(row[c]).values(), default=0) for c in columns]) for row in table.rows
     )
-    if len(parts) > 1 and np.allclose(sum(parts), last):
+    if len(parts) > 1 and (np.allclose(sum(parts), last) or is_sum(last, np.transpose(parts))):
         reader.note_totals(1)
+        table.total_rows.append(table.rows[-1])
         table.keep([True] * len(parts) + [False])

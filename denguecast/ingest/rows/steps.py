@@ -7,6 +7,7 @@ import pandas as pd
 
 from denguecast.errors import InputError
 from denguecast.ingest.cells.dates import date_readings
+from denguecast.ingest.evidence import in_runs
 from denguecast.ingest.findings import Findings
 from denguecast.ingest.rows.column_reader import ColumnReader
 from denguecast.text.sentences import at, counted, text
@@ -81,6 +82,7 @@ def days_covered(
                 np.median(np.diff(rest).astype(int)) == 7 or best_calendar(rest).fits(rest).mean() > 0.8
             )
             covered[indices] = np.where(np.isin(days[indices], months), A_MONTH, 7 if is_weekly else 1)
+            covered[np.array(indices)[np.isin(days[indices], _weeks_among(distinct))]] = 7
     return np.where(is_month, A_MONTH, covered)
 
 
@@ -95,6 +97,17 @@ def _months_among(distinct: Dates) -> Dates:
         return months[:0]
     steps, rest = np.diff(MONTHLY.number(months)), np.setdiff1d(distinct, months)
     return months if np.median(steps) == 1 and np.median(np.diff(rest).astype(int)) == 7 else months[:0]
+
+
+def _weeks_among(distinct: Dates) -> Dates:
+    """Runs of dates a week apart, in a series that otherwise has nearly every day."""
+    steps = np.diff(distinct).astype(int)
+    runs = [run for run in in_runs(steps == 7) if run.stop - run.start >= _LEAST_RUN - 1]
+    others = np.delete(steps, [step for run in runs for step in range(run.start, run.stop)])
+    if len(others) < 13 or (others == 1).mean() < 0.9:
+        return distinct[:0]
+    # The date that ends a run is a week too, unless days follow it.
+    return distinct[[n for run in runs for n in range(run.start, run.stop + (run.stop == len(steps)))]]
 
 
 def on_one_weekday(days: Dates) -> Dates:

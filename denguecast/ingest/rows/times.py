@@ -14,6 +14,7 @@ from denguecast.ingest.cells.dates import (
     Found,
     as_dates,
     from_parts,
+    is_local_midnight,
     read_dates,
     week_label,
     week_number,
@@ -24,7 +25,7 @@ from denguecast.ingest.files.sheets import Cell
 from denguecast.ingest.findings import question
 from denguecast.ingest.names import words
 from denguecast.ingest.rows.column_reader import ColumnReader
-from denguecast.ingest.rows.mistyped import is_mistyped, mended
+from denguecast.ingest.rows.mistyped import in_sequence, is_mistyped, mended
 from denguecast.ingest.rows.steps import (
     A_MONTH,
     days_covered,
@@ -35,11 +36,12 @@ from denguecast.ingest.rows.steps import (
 from denguecast.ingest.rows.week_numbers import (
     K,
     has_weeks_of_months,
+    in_their_own_year,
     numbered_weeks,
     refuse_new_year,
     week_starts,
 )
-from denguecast.ingest.tables.table import stated_year
+from denguecast.ingest.tables.periods import stated_year
 from denguecast.text.sentences import at, joined, text
 from denguecast.time.calendars import Dates
 from denguecast.time.periods import MONTH, WEEK, Period
@@ -96,6 +98,7 @@ class TimeReader:
         is_report = role and {"year", "week"} <= columns and table.says(role, "report", "notified", "period")
         if role and (reader.is_private or not is_report) and not self._has_a_row_a_month():
             found, period = self._from_dates(role)
+            found = in_sequence(reader, found, table.cells(role))
             return mended(reader, found) if "week" in columns and not reader.is_private else found, period
         if "day_of_year" in columns:
             return list(map(_day_of_year, self.years(), table.cells("day_of_year"))), None
@@ -147,7 +150,13 @@ class TimeReader:
         marks = reader.settings.date_marks
         is_end = marks == "week_end" or (marks == "auto" and role == "week_end")
         is_weekly = bool(found) or is_end or (table.says(role, "week") and not table.says(role, "day"))
-        found |= {cell: day - timedelta(days=6 * is_end) for cell, day in days.items()}
+        if is_next := not reader.is_private and is_local_midnight(days):
+            sentence = text(
+                "{file}: its times are local midnights saved in UTC, so each is the next day.",
+                file=table.sheet.where,
+            )
+            reader.findings.note("assumed", sentence)
+        found |= {cell: day - timedelta(days=6 * is_end - is_next) for cell, day in days.items()}
         advice = text("is not a date. Write it like 2024-01-31 or 31/01/2024.")
         period = WEEK if is_weekly else MONTH if table.says(role, "month") else None
         return [
@@ -206,7 +215,7 @@ class TimeReader:
             )
         if "year" not in table.columns:
             refuse_new_year(reader, [week_number(cell) or 0 for cell in cells])
-        pairs = list(zip(self.years(), cells, strict=True))
+        pairs = in_their_own_year(reader, list(zip(self.years(), cells, strict=True)))
         return numbered_weeks(reader, pairs, self._filled(pairs))
 
     def years(self) -> list[str]:

@@ -59,7 +59,12 @@ def measurements(reader: ColumnReader, variable: str, settings: ClimateSettings,
     for code in (999,) if variable == "humidity_pct" else (999, 99.99):
         is_code |= _stands_out(code, np.where(is_code, np.nan, values))
     if (flag := source.missing_when.get(variable)) and (column := table.find(flag[0])) is not None:
-        is_code[[tidy_name(row[column]) == flag[1] for row in table.rows]] = True
+        is_flagged = np.array([tidy_name(row[column]) == flag[1] for row in table.rows])
+        # A station that reports only its wet days has the flag on all its dry ones.
+        rest = values[~is_flagged & ~is_code[:, 0]]
+        is_code[is_flagged] |= not (
+            len(rest) >= 10 and 0.3 < is_flagged.mean() < 0.9 and (rest > 0).mean() > 0.8
+        )
     if is_code.any():
         sentence = counted(
             "{file}: {n} value of {heading} is marked as no data.",
@@ -96,7 +101,7 @@ def in_our_units(
             "tenths_celsius": values / 10,
         }[unit]
     if (values := found.get("rainfall_mm")) is not None:
-        unit = table.units["rainfall_mm"] = _rain_unit(reader, values / days, settings, source)
+        unit = table.units["rainfall_mm"] = _rain_unit(reader, values, days, settings, source)
         length, _, time = unit.partition("_per_")
         converted["rainfall_mm"] = (
             values * _MILLIMETRES[length] * (days * (24 if time == "hour" else 1) if time else 1)
@@ -152,7 +157,9 @@ def _temperature_unit(reader: ColumnReader, values: Floats, settings: ClimateSet
     raise asking(question(sentence, "temperature_unit", "climate", table.sheet.file, choices))
 
 
-def _rain_unit(reader: ColumnReader, daily: Floats, settings: ClimateSettings, source: Source) -> str:
+def _rain_unit(
+    reader: ColumnReader, values: Floats, days: Floats, settings: ClimateSettings, source: Source
+) -> str:
     table, stated = reader.table, _stated(reader, "rainfall_mm")
     if settings.rain_unit != "auto" and settings.is_for_this_file("rain_unit"):
         return settings.rain_unit
@@ -168,7 +175,37 @@ def _rain_unit(reader: ColumnReader, daily: Floats, settings: ClimateSettings, s
         return declared.partition("_per_")[0] if stated.says("total") else declared
     if settings.rain_unit != "auto":
         return settings.rain_unit
-    return _rain_unit_by_values(reader, daily, heat, source)
+    is_open = heat != "fahrenheit" and not stated.says("total") and np.median(days) >= 7
+    return (is_open and _daily_mean_unit(reader, values, days)) or _rain_unit_by_values(
+        reader, values / days, heat, source
+    )
+
+
+def _daily_mean_unit(reader: ColumnReader, values: Floats, days: Floats) -> str | None:
+    """A week's or a month's row may hold its daily mean.
+
+    As totals such values would be a desert's, yet it rains in nearly every month; or they are sevenths.
+    """
+    known, table = values[np.isfinite(values) & (values >= 0)], reader.table
+    if len(known) < 12 or not (1 < known.mean() < _MM_OVER * np.median(days) and known.max() < 2 * _WETTEST):
+        return None
+    are_sevenths = np.allclose(7 * known, (7 * known).round(2), atol=1e-4, rtol=0) and not np.allclose(
+        known, known.round(2)
+    )
+    if are_sevenths or (np.median(days) > 7 and (known > 0).mean() > 0.9 and 2 < known.mean() < 20):
+        return "mm_per_day"
+    if known.max() <= _WETTEST and known.std() > 1e-9:
+        choices: dict[str, object] = {
+            text("it is each day's mean"): "mm_per_day",
+            text("it is in millimetres"): "mm",
+        }
+        sentence = text(
+            "{where}: {heading!r} is very little for a total, and is taken as one (`rain_unit`).",
+            where=table.where(),
+            heading=table.heading("rainfall_mm"),
+        )
+        reader.findings.wonder(question(sentence, "rain_unit", "climate", table.sheet.file, choices))
+    return None
 
 
 def _rain_unit_by_values(reader: ColumnReader, daily: Floats, heat: str | None, source: Source) -> str:

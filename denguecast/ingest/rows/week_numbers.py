@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from datetime import date
+from itertools import groupby
 from typing import TypeVar
 
 from denguecast.errors import InputError, asking
 from denguecast.ingest.cells.dates import DateError, Found, NoWeek53Error, week_number, week_start
 from denguecast.ingest.cells.months import month_label, month_number
-from denguecast.ingest.cells.numbers import readings
+from denguecast.ingest.cells.numbers import readings, whole_number
 from denguecast.ingest.files.sheets import Cell
 from denguecast.ingest.rows.column_reader import ColumnReader
 from denguecast.ingest.tables.table import Table
@@ -97,6 +98,27 @@ def numbered_weeks(
 
     found = week_starts(reader, filled, start, dict.fromkeys(pairs))
     return [found[pair] for pair in pairs]
+
+
+def in_their_own_year(reader: ColumnReader, pairs: list[tuple[str, Cell]]) -> list[tuple[str, Cell]]:
+    """The week at New Year may be filed under the year of its other end. The rows around it show that."""
+    if reader.table.says("week", "year"):  # `weekofyear` was computed from dates of some other calendar.
+        return pairs
+    runs = [(pair, len(list(same))) for pair, same in groupby(pairs)]
+    steps = [(whole_number(year) or 0, week_number(week) or 0) for (year, week), _ in runs]
+    for index, (before, (year, week), after) in enumerate(zip(steps, steps[1:], steps[2:], strict=False), 1):
+        is_late = week >= 52 and (before, after) == ((year - 1, week - 1), (year, 1))
+        if is_late or (week == 1 and before[0] == year and before[1] >= 52 and after == (year + 1, 2)):
+            own = str(year + (-1 if is_late else 1))
+            runs[index] = (own, runs[index][0][1]), runs[index][1]
+            sentence = text(
+                "By the rows around it, week {week} of {year} is that of {own}.",
+                week=week,
+                year=year,
+                own=own,
+            )
+            reader.findings.note("assumed", sentence.of(WEEK))
+    return [pair for pair, count in runs for _ in range(count)]
 
 
 def refuse_new_year(reader: ColumnReader, weeks: list[int]) -> None:

@@ -6,19 +6,20 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from denguecast.errors import InputError
+from denguecast.errors import InputError, asking
 from denguecast.ingest.cells.dates import Found, as_dates, week_label, week_number
 from denguecast.ingest.cells.months import month_heading
 from denguecast.ingest.cells.numbers import is_blank, readings
 from denguecast.ingest.files.sheets import Row
-from denguecast.ingest.names import tidy_name, words
+from denguecast.ingest.names import words
 from denguecast.ingest.rows.column_reader import ColumnReader
+from denguecast.ingest.rows.measures import read_measures
 from denguecast.ingest.rows.mistyped import is_mistyped
-from denguecast.ingest.rows.row_counts import about_rows, drop_last_if_total, read_counts
+from denguecast.ingest.rows.row_counts import about_rows, counts_of, drop_last_if_total
 from denguecast.ingest.rows.steps import days_covered
 from denguecast.ingest.rows.times import TimeReader
 from denguecast.ingest.rows.week_numbers import numbered_weeks, week_starts
-from denguecast.ingest.tables.table import Table, heading_key
+from denguecast.ingest.tables.table import heading_key
 from denguecast.settings import CaseSettings
 from denguecast.text.sentences import at, text
 from denguecast.time.periods import MONTH, WEEK, Period
@@ -32,9 +33,13 @@ def wide_records(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
     if "location" in table.columns and is_blank(table.cells("location")[-1]):
         drop_last_if_total(reader, table.week_columns)
     about = about_rows(reader, fill_down="year" in table.columns)
-    values = read_counts(reader, table.week_columns)
+    counts = counts_of(reader, table.week_columns)
     if table.paired_columns:
-        values += read_counts(reader, table.paired_columns)
+        other = counts_of(reader, table.paired_columns)
+        both = [np.where(each["is_dash"], 0, each["value"]) for each in (counts, other)]
+        counts["is_dash"] &= other["is_dash"]
+        counts["value"] = np.where(counts["is_dash"], np.nan, sum(both))
+    values = counts["value"].reshape(len(about), -1)
     found, period = _starts(TimeReader(reader, table.week_columns), values > 0, settings)
     days, width = as_dates(found), len(table.week_columns)
     # A form's unused column for week 53 is blank or zero, and no fault.
@@ -44,7 +49,9 @@ def wide_records(reader: ColumnReader, settings: CaseSettings) -> pd.DataFrame:
             why = text("{why} is far from the other dates. Correct the year.", why=why)
         reader.findings.problem(at(f"{table.where()}, column {column + 1}", why))
     covered = days_covered(days, [""] * len(days), period, table.where(), np.zeros(len(days), bool))
-    return about.loc[about.index.repeat(width)].assign(date=days, value=values.ravel(), days=covered)
+    return about.loc[about.index.repeat(width)].assign(
+        date=days, days=covered, **counts, **read_measures(reader)
+    )
 
 
 def _starts(
@@ -53,7 +60,7 @@ def _starts(
     """For each row and column in turn."""
     table = times.reader.table
     headings = [table.header[column] for column in table.week_columns]
-    if months := _months(table, headings, settings):
+    if months := _months(times.reader, headings, settings):
         is_dated = all(isinstance(month, date) for month in months)
         is_in_order = is_dated or months in (sorted(months), sorted(months, reverse=True))
         if len(set(months)) < len(months) or not is_in_order:
@@ -93,14 +100,25 @@ def _starts(
     ] * len(table.rows), period
 
 
-def _months(table: Table, headings: Row, settings: CaseSettings) -> list[date | int]:
-    """Each column's month. Columns numbered 1 to 12 are months if the title or the settings say so."""
+def _months(reader: ColumnReader, headings: Row, settings: CaseSettings) -> list[date | int]:
+    """Each column's month. No office keeps just the first twelve weeks of year after year."""
+    table, months = reader.table, list[date | int](range(1, 13))
     if table.is_by_month:
         return [found[0] for heading in headings if (found := month_heading(heading))]
-    title = " ".join(word for row in table.titles for cell in row for word in words(cell))
-    is_said = settings.period == "month" or re.search("bulan|month", title)
-    is_twelve = [tidy_name(heading).lstrip("0") for heading in headings] == [str(n) for n in range(1, 13)]
-    return list(range(1, 13)) if is_twelve and is_said and not re.search("minggu|week", title) else []
+    numbers = [week_number(heading) for heading in headings]
+    if settings.numbered_columns != "auto":
+        return [*filter(None, numbers)] * (settings.numbered_columns == "months" and None not in numbers)
+    title = " ".join(word for row in (*table.titles, headings) for cell in row for word in words(cell))
+    if numbers != months or re.search(r"minggu|mgg|week|semana|\b(w|se) ?\d", title):
+        return []
+    is_many_years = "year" in table.columns and len(set(reader.names("year"))) > 1
+    if is_many_years or settings.period == "month" or re.search("bulan|month", title):
+        return months
+    if settings.period == "week" or re.search(r"\bm ?\d", title):
+        return []
+    choices: dict[str, object] = {text("they are months"): "months", text("they are weeks"): "weeks"}
+    sentence = text("the columns 1 to 12 could be months or weeks (`numbered_columns`).")
+    raise asking(reader.question(sentence, "numbered_columns", choices))
 
 
 def _refuse_months_or_two_years(reader: ColumnReader, headings: Row) -> None:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from datetime import date
-from itertools import chain
+from itertools import chain, compress
 from typing import get_args
 
 import numpy as np
@@ -10,14 +10,16 @@ import pandas as pd
 
 from denguecast.ingest import limits
 from denguecast.ingest.findings import Findings, question
+from denguecast.ingest.rows.patients import SAME_ILLNESS_DAYS
 from denguecast.ingest.rows.steps import A_MONTH, note_weekday_change, on_one_weekday
 from denguecast.ingest.series.disagreements import in_order
 from denguecast.record.statements import PLAIN
 from denguecast.settings import CaseSettings, Weekday
-from denguecast.text.sentences import some, text
+from denguecast.text.sentences import counted, some, text
 from denguecast.time.calendars import MONTHLY, Calendar, as_days, best_calendar
 from denguecast.time.periods import MONTH, WEEK, Period
 
+_SIDE_BY_SIDE = pd.Timedelta(weeks=4)
 _STATED = ["value", "known_from", "rank", "file", "basis"]
 
 
@@ -99,9 +101,16 @@ def complete_line_lists(records: pd.DataFrame, settings: CaseSettings, findings:
         lists = lists.assign(
             file=lists.file.iloc[0], rank=lists["rank"].max(), known_from=lists.known_from.max()
         )
+        lists = _once_across_lists(lists, findings)
     first = dict.fromkeys(lists.columns.difference(["file", "location", "date", "value"]), "first")
     lists = lists.groupby(["file", "location", "date"], as_index=False).agg(
-        first | {"value": "sum", "patients": "sum", "reports": "sum"}
+        first
+        | {
+            "value": "sum",
+            "patients": "sum",
+            "reports": "sum",
+            "deaths": "sum" if lists.deaths.count() else "first",
+        }
     )
     if settings.overlapping_line_lists == "auto":
         _refuse_doubtful_overlap(lists, findings)
@@ -109,13 +118,46 @@ def complete_line_lists(records: pd.DataFrame, settings: CaseSettings, findings:
     spans = lists.groupby("file").date.agg(["min", "max"]).sort_values("min")
     for (file, span), following in zip(spans.iterrows(), [*spans["min"].iloc[1:], None], strict=True):
         own = lists[lists.file == file]
-        parts.append(_zeros(own, span["min"], span["max"], own))
-        is_continued = following is not None and 0 < (following - span["max"]).days <= 7
+        zeros = _zeros(own, span["min"], span["max"], own)
+        parts.append(
+            zeros[~(zeros.is_cut.astype(bool) & (zeros.date > own.date[own.is_cut.astype(bool)].max()))]
+        )
+        # A list speaks for the places that it lacks, unless they have lists of their own beside it.
+        shared = spans["max"].clip(upper=span["max"]) - spans["min"].clip(lower=span["min"])
+        beside = lists.location[lists.file.isin(spans.index[shared > _SIDE_BY_SIDE])]
         unlisted = lists.assign(
             rank=-1, known_from=records.known_from.min(), basis=PLAIN, days=own.days.iloc[0]
         )
-        parts.append(_zeros(unlisted, span["min"], following if is_continued else span["max"], lists))
+        if len(elsewhere := unlisted[~unlisted.location.isin([*beside, *own.location])]):
+            parts.append(_zeros(elsewhere, span["min"], span["max"], lists))
+        if following is not None and 0 < (following - span["max"]).days <= 7:
+            parts.append(_zeros(unlisted, span["max"], following, lists))
     return pd.concat(parts, ignore_index=True)
+
+
+def _once_across_lists(lists: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """A patient whom two facilities list counts where they came first."""
+    rows = lists.sort_values("date", kind="stable")
+    last: dict[int, pd.Timestamp] = {}
+    kept: dict[str, list[tuple[object, ...]]] = {"patients": [], "reports": []}
+    for day, patients, reports in zip(rows.date, rows.patients, rows.reports, strict=True):
+        is_new = [
+            not who or who not in last or (day - last[who]).days > SAME_ILLNESS_DAYS for _, who in patients
+        ]
+        last |= {who: day for _, who in patients}
+        for name, values in (("patients", patients), ("reports", reports)):
+            kept[name].append(tuple(compress(values, is_new)))
+    rows = rows.assign(**kept, value=[float(len(each)) for each in kept["patients"]])
+    if n := int(lists.value.sum() - rows.value.sum()):
+        findings.note(
+            "dropped",
+            counted(
+                "{n} patient is in two lists, and counts once.",
+                "{n} patients are in two lists, and count once.",
+                n=n,
+            ),
+        )
+    return rows
 
 
 def _zeros(
@@ -132,7 +174,9 @@ def _zeros(
     taken = pd.MultiIndex.from_frame(present[["location", "date"]])
     if like.days.iloc[0] >= A_MONTH:
         grid["days"] = grid.date.dt.days_in_month
-    return grid[~pd.MultiIndex.from_frame(grid[["location", "date"]]).isin(taken)].assign(value=0.0)
+    return grid[~pd.MultiIndex.from_frame(grid[["location", "date"]]).isin(taken)].assign(
+        value=0.0, deaths=lambda rows: 0 * rows.deaths
+    )
 
 
 def _refuse_doubtful_overlap(lists: pd.DataFrame, findings: Findings) -> None:
@@ -143,7 +187,9 @@ def _refuse_doubtful_overlap(lists: pd.DataFrame, findings: Findings) -> None:
             span = max(old.date.min(), new.date.min()), min(old.date.max(), new.date.max())
             before = old[old.date.between(*span) & old.location.isin(new.location)]
             after = new[new.date.between(*span) & new.location.isin(old.location)]
-            listed_before, listed_after = (Counter(chain(*part.patients)) for part in (before, after))
+            listed_before, listed_after = (
+                Counter(name for name, _ in chain(*part.patients)) for part in (before, after)
+            )
             if (again := (listed_before & listed_after).total()) < 0.8 * listed_before.total():
                 sentence = text(
                     "{new}: has only {again} of the {listed_before} patients that {old} lists for the "

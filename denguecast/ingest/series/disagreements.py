@@ -8,13 +8,14 @@ import pandas as pd
 
 from denguecast.ingest.findings import Findings, question
 from denguecast.record.statements import EXPORT, GIVEN, PLAIN, standing
+from denguecast.settings import CaseSettings
 from denguecast.text.sentences import counted, text
 from denguecast.text.terms import term
 
 # Files copied together get times that differ by moments, in no meaningful order.
 _SAME_MOMENT_SECONDS = 2
 _NOTICEABLY_LATER_SECONDS = 120
-_MANY_PERIODS = 12
+_MANY_PERIODS, _MANY_ZEROED, _MANY_ZEROED_CASES = 12, 4, 20
 
 
 def dated(records: pd.DataFrame, rule: str, keys: list[str], named: pd.Series | None = None) -> pd.DataFrame:
@@ -158,6 +159,39 @@ def settled(
                 ),
             )
     return pd.concat([known[~is_repeated], winners])
+
+
+def without_wiping_zeros(records: pd.DataFrame, settings: CaseSettings, findings: Findings) -> pd.DataFrame:
+    """A newer file that turns a place's many cases into zeros has more likely lost than corrected them."""
+    if records.file.nunique() < 2:
+        return records
+    rows = in_order(records[~records.is_line_list & records.reported_by.isna()])
+    before = (
+        rows.assign(value=rows.value.where(rows.value > 0))
+        .groupby(["location", "date", "days"])
+        .value.ffill()
+    )
+    wiped = rows.assign(before=before)[(rows.value == 0) & (before > 0)]
+    for (file, name), own in wiped.groupby(["file", "location"]):
+        answer = settings.for_file(file).zeros_replace_counts
+        if answer or len(own) < _MANY_ZEROED or own.before.sum() < _MANY_ZEROED_CASES:
+            continue
+        records = records.drop(own.index)
+        if answer is None:
+            sentence = text(
+                "{file}: has zeros for {n} weeks of {name} in which earlier files have {cases:g} cases. The "
+                "earlier counts stand (`zeros_replace_counts`).",
+                file=file,
+                n=len(own),
+                name=name,
+                cases=own.before.sum(),
+            )
+            choices: dict[str, object] = {
+                text("the earlier counts are right"): False,
+                text("the zeros are right"): True,
+            }
+            findings.wonder(question(sentence, "zeros_replace_counts", "cases", file, choices))
+    return records
 
 
 def _doubt_wholesale_change(old: str, new: str, shared: pd.DataFrame, findings: Findings) -> None:

@@ -1,11 +1,12 @@
 """Deciding which rows belong to one location, and what it is called."""
 
+import re
 from difflib import SequenceMatcher
 from pathlib import PurePosixPath
 
-import numpy as np
 import pandas as pd
 
+from denguecast.dataset import NO_LOCATION
 from denguecast.ingest.findings import Findings
 from denguecast.ingest.names import kind_and_name, name_key
 from denguecast.settings import CaseSettings
@@ -15,6 +16,11 @@ from denguecast.text.sentences import some, text
 _ALIKE = 0.88  # `Jakarta Barat` and `Jakarta Pusat` are 0.75 alike.
 # In a list of patients, a namesake needs so many of them, or this share. Fewer are slips.
 _LEAST_PATIENTS, _LEAST_SHARE = 5, 0.2
+_SLIP_ROWS, _USUAL_ROWS, _SLIP_ALIKE = 2, 8, 0.8
+_UNPLACED = re.compile(
+    r"(alamat|address|wilayah|lokasi|\d*municipio)?(tidakdiketahui|tdkdiketahui|tidakjelas|tanpaalamat|unknown"
+    r"|notknown|unspecified|notspecified|ignorado|desconocido|sindato|\?+)"
+)
 
 
 def name_locations(
@@ -40,16 +46,22 @@ def name_locations(
         )
     typed = records.location.mask(unnamed, settings.location_name)
     aliases = {name_key(old): new for old, new in settings.aliases.items()}
-    names = typed.map({name: aliases.get(name_key(name), name) for name in typed.unique()})
+    names = typed.map({name: aliases.get(name_key(name), _placed(name)) for name in typed.unique()})
+    names = names if (names != NO_LOCATION).any() else typed.replace(NO_LOCATION, settings.location_name)
     records = records.assign(
         location=_one_spelling(names, findings), parent=_one_spelling(records.parent, findings)
     )
+    records["location"] = _without_slips(records, findings)
     records["parent"] = _one_parent(records, findings)
     parents = records[records.parent != ""].groupby("location").parent.nunique()
     is_namesake = records.location.isin(parents.index[parents > 1])
     records.loc[is_namesake, "location"] += " (" + records.parent[is_namesake] + ")"
     became = records.location.groupby(typed.map({n: name_key(n) for n in typed.unique()})).unique()
     return records, {key: list(names) for key, names in became.items()}
+
+
+def _placed(name: str) -> str:
+    return NO_LOCATION if _UNPLACED.fullmatch(name_key(name)) else name
 
 
 def _one_parent(records: pd.DataFrame, findings: Findings) -> pd.Series:
@@ -81,11 +93,11 @@ def _one_parent(records: pd.DataFrame, findings: Findings) -> pd.Series:
     return parents
 
 
-def _are_alike(first: str, second: str) -> bool:
+def _are_alike(first: str, second: str, least: float = _ALIKE) -> bool:
     """`Bogor` may be `Kab. Bogor`, but `Kota Bogor` is not."""
     (kind, name), (other_kind, other) = kind_and_name(first), kind_and_name(second)
     is_numbered = any(c.isdigit() for c in name + other) or name.rstrip("ivx") == other.rstrip("ivx")
-    is_same = name == other or (not is_numbered and SequenceMatcher(None, name, other).ratio() >= _ALIKE)
+    is_same = name == other or (not is_numbered and SequenceMatcher(None, name, other).ratio() >= least)
     return is_same and len({kind, other_kind} - {""}) < 2
 
 
@@ -99,28 +111,24 @@ def _one_spelling(names: pd.Series, findings: Findings) -> pd.Series:
     return names.map({name: same[0] for same in spellings.values() for name in same})
 
 
-def without_hidden_totals(records: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    """Drop a location that is the sum of the rows next to it or of all the others, such as `DKI Jakarta`."""
-    order = records.sort_values(["where", "row"]).location.unique()
-    if len(order) < 3:
-        return records
-    periods = records.pivot_table(index=["date", "days"], columns="location", values="value", fill_value=0)[
-        order
-    ]
-    while (name := _a_total(periods)) is not None:
-        findings.note("dropped", text("This is the total of the other locations."), name)
-        periods = periods.drop(columns=name)
-    return records[records.location.isin(periods.columns)]
-
-
-def _a_total(periods: pd.DataFrame) -> str | None:
-    counts, everyone = periods.to_numpy(), np.arange(periods.shape[1])
-    totals = counts.sum(axis=0)
-    # Small counts can add up by chance.
-    for column in np.flatnonzero(totals >= 50):
-        for others in (everyone[column + 1 :], everyone[:column][::-1], np.delete(everyone, column)):
-            parts = others[np.cumsum(totals[others]) <= totals[column]]
-            is_sum = totals[parts].sum() == totals[column] and (totals[parts] > 0).sum() > 1
-            if is_sum and len(counts) > 1 and np.array_equal(counts[:, parts].sum(axis=1), counts[:, column]):
-                return periods.columns[column]
-    return None
+def _without_slips(records: pd.DataFrame, findings: Findings) -> pd.Series:
+    """A name on a row or two that is nearly a usual one, just where that one has no row, is a typing slip."""
+    rows = records.dropna(subset="value")
+    sizes, slips = rows.groupby("location").size(), {}
+    usual = sizes.index[sizes >= _USUAL_ROWS]
+    for name in sizes.index[sizes <= _SLIP_ROWS] if len(usual) else ():
+        own = rows[rows.location == name]
+        taken = rows.location[rows.date.isin(own.date) & (rows.file == own.file.iloc[0]) & ~rows.is_line_list]
+        if (
+            len(like := [each for each in usual.difference(taken) if _are_alike(name, each, _SLIP_ALIKE)])
+            == 1
+        ):
+            slips[name] = like[0]
+            sentence = text(
+                "{where}, row {row}: {name!r} is taken to be a typing slip.",
+                where=own["where"].iloc[0],
+                row=own.row.iloc[0],
+                name=name,
+            )
+            findings.note("warning", sentence, like[0])
+    return records.location.replace(slips)

@@ -9,6 +9,8 @@ import pandas as pd
 
 from denguecast.dataset import CLIMATE_VARIABLES, Dataset, Place
 from denguecast.numerics.gaps import short_gaps
+from denguecast.numerics.repeats import copies
+from denguecast.record.statements import Record
 from denguecast.settings import Settings
 from denguecast.text.notes import Note, in_period
 from denguecast.text.sentences import counted, some, text
@@ -117,3 +119,24 @@ def gap_notes(weekly: pd.DataFrame) -> list[Note]:
             )
             notes.append(Note("warning", sentence, name))
     return in_period(notes, period_of(weekly))
+
+
+def copy_notes(places: list[Place], record: Record | None) -> list[Note]:
+    notes = []
+    for copy in copies(places) if record else ():
+        assert record
+        calendar = next(place.calendar for place in places if place.name == copy.names[0])
+        first, last, source = calendar.start([copy.first, copy.last, copy.first - copy.lag])
+        rows = record.statements[record.statements.location.isin(copy.names)]
+        new, old = (some(rows.source[rows.period_start == day].tail(1)) for day in (first, source))
+        sentence = text(
+            "The counts from {first} to {last} in {new} repeat those from {source} on in {old}, as if "
+            "copied.",
+            first=first,
+            last=last,
+            source=source,
+            new=new,
+            old=old,
+        )
+        notes.append(Note("warning", sentence, some(copy.names)))
+    return notes

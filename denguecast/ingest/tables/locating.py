@@ -6,10 +6,17 @@ from itertools import zip_longest
 from denguecast.errors import InputError
 from denguecast.ingest.cells.dates import DateError, date_readings, week_label, week_number
 from denguecast.ingest.cells.headings import NO_COUNT, heading_of, role_of
-from denguecast.ingest.cells.months import case_columns, heads_months, month_heading, under_months
+from denguecast.ingest.cells.months import (
+    case_columns,
+    heads_months,
+    measure_columns,
+    month_heading,
+    under_months,
+)
 from denguecast.ingest.cells.numbers import is_blank, readings
 from denguecast.ingest.files.sheets import Cell, Row, Sheet
 from denguecast.ingest.names import is_total, tidy_name, words
+from denguecast.ingest.tables.periods import stated_period
 from denguecast.ingest.tables.table import TIME_ROLES, Table
 from denguecast.settings import FileSettings
 from denguecast.text.sentences import text
@@ -56,6 +63,9 @@ def find_tables(sheet: Sheet, settings: FileSettings) -> list[Table]:
             and (found := _as_header(sheet, index, chosen, table))
         ):
             found.above = sheet.rows[max(since, index - _PREAMBLE_ROWS) : index]
+            if len(beside := found.header) == len(row) and beside != row and not found.week_columns:
+                gap = max(column for column, cell in enumerate(beside) if cell != "") + 1
+                found.above += [each[gap:] for each in sheet.rows[index : index + 8] if any(each[gap:])]
             if table and not table.rows:
                 found.above = table.above + [table.header] + found.above
                 tables.pop()
@@ -139,7 +149,7 @@ def _is_column_numbering(row: Row) -> bool:
 
 
 def _as_header(sheet: Sheet, index: int, chosen: dict[str, str], last: Table | None) -> Table | None:
-    row = sheet.rows[index]
+    row = _without_side_notes(sheet, index)
     columns = _roles(row, chosen)
     if by_month := _as_month_header(sheet, index, columns, chosen):
         return by_month
@@ -151,6 +161,11 @@ def _as_header(sheet: Sheet, index: int, chosen: dict[str, str], last: Table | N
         return Table(sheet, row, index + 1, columns) if is_known else None
     if "population" in columns and "location" in columns and not weeks:
         return Table(sheet, row, index + 1, columns)
+    if not weeks and {"location", "cases"} <= set(columns) and not (last and last.rows and last.has_time):
+        report = Table(
+            sheet, row, index + 1, columns, above=sheet.rows[max(index - _PREAMBLE_ROWS, 0) : index]
+        )
+        return report if stated_period(report) else None
     if not weeks or (last and last.rows and not last.week_columns):
         return None
     is_labelled = "location" in columns or (len(weeks) > 3 and bool({"year", "disease"} & set(columns)))
@@ -168,12 +183,26 @@ def _as_header(sheet: Sheet, index: int, chosen: dict[str, str], last: Table | N
     return Table(sheet, row, index + 1, columns, weeks)
 
 
+def _without_side_notes(sheet: Sheet, index: int) -> Row:
+    """Beyond an empty column, a few cells beside a long table are notes on it, and no headings."""
+    row, below = sheet.rows[index], sheet.rows[index + 1 : index + 1 + _PREAMBLE_ROWS]
+    gap = next((column for column in range(2, len(row) - 1) if row[column] == "" != row[column + 1]), 0)
+    if (
+        not gap
+        or not TIME_ROLES & set(_roles(row[:gap], {}))
+        or any(each[gap : gap + 1] not in ([], [""]) for each in below)
+    ):
+        return row
+    noted = sum(any(cell != "" for cell in each[gap:]) for each in below)
+    return [*row[:gap], *[""] * (len(row) - gap)] if 0 < 2 * noted < len(below) else row
+
+
 def _as_month_header(
     sheet: Sheet, index: int, columns: dict[str, int], chosen: dict[str, str]
 ) -> Table | None:
     """A column, or a few, for each month. The row below may name them, or the row above the locations."""
     header, number = sheet.rows[index], index + 1
-    if not heads_months(header):
+    if not heads_months(header, 1 if "location" in columns and not TIME_ROLES & set(columns) else 3):
         return None
     below = sheet.rows[number] if number < len(sheet.rows) else []
     if sum(not is_blank(cell) for cell in below) > 1 and not any(map(readings, below)):
@@ -195,7 +224,15 @@ def _as_month_header(
                 number=number,
             )
         )
-    return Table(sheet, header, number, columns, months, is_by_month=True)
+    return Table(
+        sheet,
+        header,
+        number,
+        columns,
+        months,
+        is_by_month=True,
+        measure_columns=measure_columns(headings, months),
+    )
 
 
 def _refuse_unknown_columns(sheet: Sheet, index: int, header: Row, weeks: list[int]) -> None:

@@ -45,6 +45,8 @@ class Table:
     is_by_month: bool = False
     # Where each month has a column for each sex: those to add to `week_columns`.
     paired_columns: list[int] = field(default_factory=list)
+    measure_columns: dict[str, list[int]] = field(default_factory=dict)
+    total_rows: list[Row] = field(default_factory=list)
     tags: Row = field(default_factory=list)
     several: dict[str, list[int]] = field(default_factory=dict)
     # Columns that label the rows: by disease, status, sex or age, or as other parts of a total.
@@ -111,7 +113,11 @@ class Table:
     @property
     def free_columns(self) -> list[int]:
         taken = {*self.columns.values(), *self.week_columns, *self.paired_columns, *self.labels}
-        taken |= {column for columns in self.several.values() for column in columns}
+        taken |= {
+            column
+            for columns in (*self.several.values(), *self.measure_columns.values())
+            for column in columns
+        }
         return [column for column in range(len(self.header)) if column not in taken]
 
     def sample(self, column: int) -> list[Cell]:
@@ -185,19 +191,3 @@ def headed_by_years(header: Row) -> dict[int, str]:
         for column, match in enumerate(found)
         if match and (not match[1] or role_of(match[1]) in ("cases", "year"))
     }
-
-
-def stated_year(table: Table) -> int | None:
-    """The one year in the title, or else in the sheet's name, or else in the file's."""
-    # Rows of an earlier table may stand above this one; a title has few cells.
-    titles = [row for row in table.titles if sum(not is_blank(cell) for cell in row) <= 4]
-    labels = [" ".join(tidy_name(cell) for cell in row) for row in titles]
-    labels = [
-        label for label in labels if not re.search(r"(?i)cetak|print|unduh|download|perbarui|update", label)
-    ]
-    named = [label for label in labels if re.search(r"(?i)\b(tahun|year|a[nñ]o)\b", label)]
-    for label in (" ".join(named), " ".join(labels), table.sheet.title, table.sheet.file):
-        years = set(re.findall(r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])", label))
-        if len(years) == 1:
-            return int(years.pop())
-    return None
