@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from denguecast.record.entries import Cell
 from denguecast.record.statements import Record
 from denguecast.text.notes import Note
 from denguecast.text.questions import Question
@@ -127,6 +128,9 @@ class Place:
     # No backtest may start before this position.
     first_origin: int = 0
     original: Floats | None = field(default=None, repr=False)
+    # Where it stands in the office's own list, and the periods whose counts the office has confirmed.
+    position_in_list: int = 0
+    confirmed_steps: frozenset[int] = frozenset()
     # The periods whose counts repeat an earlier block.
     pasted_steps: frozenset[int] = frozenset()
     # By year, where the files give it so.
@@ -278,6 +282,9 @@ class Dataset:
     # Every version of the counts, and the day as of which `places` have them.
     record: Record | None = None
     as_of: date | None = None
+    # The figures that the office has said are right, and the day on which each case file was saved.
+    confirmed: frozenset[Cell] = frozenset()
+    saved_on: Mapping[str, date] = field(default_factory=dict)
 
     @property
     def period(self) -> Period:

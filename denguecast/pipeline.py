@@ -26,6 +26,7 @@ from denguecast.issuing.issue import issue, newest_origins, with_pool_fits, with
 from denguecast.nowcast.completing import completed
 from denguecast.quality.believing import believed
 from denguecast.quality.definition_changes import check_changes
+from denguecast.quality.queries import Query, queries
 from denguecast.quality.sensors import without_stuck_sensors
 from denguecast.record.statements import Record
 from denguecast.results import Results, combined
@@ -162,6 +163,11 @@ class Pipeline:
         groups = form_groups(places, self.settings, is_live=self.is_live)
         return replace(groups, notes=notes + groups.notes)
 
+    @cached_property
+    def unconfirmed(self) -> list[Query]:
+        """The newest counts that the office would be asked about. They are used all the same."""
+        return [query for query in queries(self.known) if query.kind != "vanished"]
+
     def fit(self) -> Iterator[Results]:
         """The study's method. A runner with workers begins at once."""
         self.runner.announce(text("Smoothing, inverting for B(t), learning it from climate, and simulating"))
@@ -188,10 +194,16 @@ class Pipeline:
         """All the tables of a published run."""
         dataset = self.published
         notes = staleness(dataset, self.settings, self.as_of) + dataset.notes
+        notes += [
+            Note("warning", text("Unconfirmed: {query}", query=each.text), each.cells[0].location)
+            for each in self.unconfirmed
+        ]
         counts = Results({"weekly": inner_columns(dataset.weekly)}, notes)
         if not dataset.can_be_forecast:
             return self.runner.call(with_revisions, counts, self.history, dataset.period)
         fits, forecasts = self.fit(), self.forecast()
+        names = {cell.location for query in self.unconfirmed for cell in query.cells}
+        forecasts.tables["status"]["is_unconfirmed"] = forecasts.tables["status"].location.isin(names)
         parts = [counts, *fits, forecasts]
         return self.runner.call(with_track_record, parts, self.history, self.groups.parts, dataset.period)
 

@@ -7,8 +7,9 @@ from typing import Any
 
 from denguecast.dataset import Dataset
 from denguecast.errors import InputError
-from denguecast.ingest.inputs import read_inputs
+from denguecast.ingest.inputs import read_with_entries
 from denguecast.ingest.outlines import with_outlines
+from denguecast.record.entries import Entry
 from denguecast.sample import read_sample
 from denguecast.services.courier import Courier
 from denguecast.settings import (
@@ -19,6 +20,7 @@ from denguecast.settings import (
     load_settings,
     validated,
 )
+from denguecast.store.entries import read_entries
 from denguecast.store.workdir import Workdir
 from denguecast.text.language import Language
 from denguecast.text.sentences import languages, text
@@ -99,11 +101,14 @@ class RunRequest:
             }
         )
 
-    def read(self, settings: Settings, *, cases_optional: bool = False) -> Dataset:
-        dataset = self._figures(settings, cases_optional)
+    def read(
+        self, settings: Settings, *, cases_optional: bool = False, pending: Entry | None = None
+    ) -> Dataset:
+        """`pending` is an entry that has not been saved yet."""
+        dataset = self._figures(settings, cases_optional, pending)
         return with_outlines(dataset, Path(settings.report.geojson)) if settings.report.geojson else dataset
 
-    def _figures(self, settings: Settings, cases_optional: bool) -> Dataset:
+    def _figures(self, settings: Settings, cases_optional: bool, pending: Entry | None) -> Dataset:
         if self.sample:
             if self.cases or self.climate or self.population:
                 raise InputError(text("--sample has its own cases, climate and population. Give it alone."))
@@ -120,7 +125,8 @@ class RunRequest:
                     folder=self.folder.raw("cases"),
                 )
             )
-        return read_inputs(cases, climate, self.population, settings=settings, as_of=self.as_of)
+        entries = [*read_entries(self.folder), *filter(None, [pending])]
+        return read_with_entries(cases, climate, self.population, settings, self.as_of, entries)
 
     def _default(self, role: str) -> Path | None:
         folder = self.folder.raw(role)

@@ -107,6 +107,26 @@ def withdraw_command(arguments: Namespace) -> int:
     return withdraw(request(arguments), arguments.run)
 
 
+def enter_command(arguments: Namespace) -> int:
+    from flows.commands.enter import enter
+
+    given = {"cases": arguments.count, "deaths": arguments.deaths, "larva_free_pct": arguments.larva_free}
+    typed = {measure: value for measure, value in given.items() if value is not None}
+    return enter(request(arguments), arguments.location, arguments.period, typed, arguments.yes)
+
+
+def backup_command(arguments: Namespace) -> int:
+    from flows.commands.upkeep import backup
+
+    return backup(request(arguments), arguments.out)
+
+
+def restore_command(arguments: Namespace) -> int:
+    from flows.commands.upkeep import restore
+
+    return restore(request(arguments), arguments.file)
+
+
 def outbox_command(arguments: Namespace) -> int:
     from flows.commands.upkeep import outbox
 

@@ -5,9 +5,11 @@ from typing import Any
 
 from prefect import flow
 
+from denguecast.evaluation.corrections import correction
 from denguecast.forecast.groups import Groups
 from denguecast.issuing.issue import issuing_forecasters, provenance
 from denguecast.pipeline import Pipeline
+from denguecast.quality.returns import returns
 from denguecast.request import RunRequest
 from denguecast.results import Results
 from denguecast.store.history import latest_run
@@ -63,6 +65,16 @@ def _manifest(pipeline: Pipeline, results: Results, is_sample: bool) -> dict[str
     before = history.last_bulletin if history.levels else None
     about = {
         "totals": groups.parts,
+        "replaces": correction(history, results.tables, groups.parts),
+        "returns": returns(dataset, results.tables["weekly"].period_start.max().date(), settings.reporting),
+        "unconfirmed": [
+            {
+                "kind": each.kind,
+                "locations": [cell.location for cell in each.cells],
+                "values": [cell.value for cell in each.cells],
+            }
+            for each in pipeline.unconfirmed
+        ],
         "is_sample": is_sample,
         "damaged_runs": history.damaged,
         "previous_cutoff": before and before.manifest["data_cutoff"],

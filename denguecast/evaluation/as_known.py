@@ -22,7 +22,7 @@ def days_to_replay(record: Record | None, start: date, today: date) -> list[date
     if not record or len(record.versions) < 2:
         return []
     found: set[date] = set()
-    for _, rows in record.statements.groupby("location"):
+    for _, rows in record.statements.query("measure == 'cases'").groupby("location"):
         days = replace(record, statements=rows).days_by_newest(today)
         found |= {days[newest][0] for newest in sorted(days)[:-1] if newest >= start}
     return sorted(found)

@@ -10,7 +10,7 @@ from denguecast.forecast.paths import QUANTILE_LEVELS
 from denguecast.ingest.gazetteer import with_names
 from denguecast.record.statements import differences
 from denguecast.results import Results, combined, release_tables
-from denguecast.store.history import History, cases_of
+from denguecast.store.history import History, cases_of, replaced_forecasts
 from denguecast.store.runs import Run
 from denguecast.text.notes import Note, in_period
 from denguecast.text.sentences import counted, some, text
@@ -40,6 +40,9 @@ def with_track_record(
     is_sound = counts.doubt.isna() | (counts.doubt == "redefined")
     truth = cases_of(counts[is_sound].rename(columns={"cases_reported": "cases"}))
     scores = [_scored(run, truth, totals, period) for run in history.runs]
+    replaced = replaced_forecasts(history.runs)
+    for table in (each.tables["issued_scores"] for each in scores):
+        table["is_replaced"] = pd.MultiIndex.from_frame(table[_ISSUE]).isin(replaced)
     return with_revisions(combined([results, Results(tables), *scores]), history, period)
 
 

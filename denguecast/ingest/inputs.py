@@ -1,5 +1,6 @@
 """The entry to reading: paths in, a Dataset or every problem out."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -27,10 +28,18 @@ from denguecast.ingest.series.dated_counts import changes_only, lists_by_report,
 from denguecast.ingest.series.disagreements import dated, in_order, settled, without_wiping_zeros
 from denguecast.ingest.series.download_days import download_days
 from denguecast.ingest.series.locations import name_locations
-from denguecast.ingest.series.series_table import copy_notes, gap_notes, place_of, series_table
+from denguecast.ingest.series.other_statements import other_statements
+from denguecast.ingest.series.series_table import (
+    copy_notes,
+    gap_notes,
+    place_of,
+    series_table,
+    with_confirmed,
+)
 from denguecast.ingest.series.stations import Stations, daily_values, with_station_keys
 from denguecast.ingest.series.totals import without_hidden_totals
 from denguecast.ingest.series.zeros import with_zeros
+from denguecast.record.entries import Entry, with_entries
 from denguecast.record.statements import EXPORT, Record
 from denguecast.settings import Settings
 from denguecast.text.notes import in_period
@@ -54,7 +63,18 @@ def read_inputs(
     Raises InputError with every problem found. A fault that spoils only some locations does not
     raise: those locations are in `Dataset.skipped`.
     """
-    settings = settings or Settings()
+    return read_with_entries(cases, climate, population, settings or Settings(), as_of, ())
+
+
+def read_with_entries(
+    cases: str | Path | pd.DataFrame | None,
+    climate: str | Path | pd.DataFrame | None,
+    population: float | str | Path | None,
+    settings: Settings,
+    as_of: date | None,
+    entries: Sequence[Entry],
+) -> Dataset:
+    """The same, with what the office has typed."""
     findings = Findings()
     records = InputRows(settings, findings, has_climate_files=climate is not None)
     for role, path in (("cases", cases), ("climate", climate)):
@@ -66,7 +86,7 @@ def read_inputs(
     became: dict[str, list[str]] = {}
     record = None
     if records.cases:
-        places, became, record = _case_places(records, settings, as_of, findings)
+        places, became, record = _case_places(records, settings, as_of, entries, findings)
     elif cases is None and stations:
         places = _climate_places(stations, settings)
     if not places and not findings.problems:
@@ -85,8 +105,17 @@ def read_inputs(
     if population is not None and places and records.cases:
         places = _with_population(places, population, records, findings)
     places, skipped = _without_spoiled(places, became, findings)
-    weekly = series_table(places, settings)
-    notes = in_period(findings.notes + copy_notes(places, record), places[0].period) + gap_notes(weekly)
+    confirmed = frozenset(
+        cell
+        for entry in entries
+        if entry.saved_at.date() <= _cut_off(as_of, settings)
+        for cell in entry.confirmed
+    )
+    places = [with_confirmed(place, confirmed) for place in places]
+    weekly = series_table(places, settings, record, _cut_off(as_of, settings))
+    notes = in_period(findings.notes + copy_notes(places, record), places[0].period) + gap_notes(
+        weekly, confirmed
+    )
     questions = findings.questions(findings.problems + findings.open_questions)
     return Dataset(
         places,
@@ -99,6 +128,10 @@ def read_inputs(
         questions=questions,
         record=record,
         as_of=as_of,
+        confirmed=confirmed,
+        saved_on={
+            own.file.iloc[0]: date.fromtimestamp(own.modified.iloc[0]) for own in records.cases if len(own)
+        },
     )
 
 
@@ -119,7 +152,7 @@ def _cut_off(as_of: date | None, settings: Settings) -> date:
 
 
 def _case_places(
-    records: InputRows, settings: Settings, as_of: date | None, findings: Findings
+    records: InputRows, settings: Settings, as_of: date | None, entries: Sequence[Entry], findings: Findings
 ) -> tuple[list[Place], dict[str, list[str]], Record | None]:
     rows = pd.concat(records.cases, ignore_index=True)
     if rows.empty:
@@ -174,7 +207,9 @@ def _case_places(
         .drop(columns="rank")
     )
     versions = frozenset(rows.known_from[rows.basis == EXPORT].drop_duplicates().dt.date) | given_days
-    record = Record(period, statements.reset_index(drop=True), versions, is_dated=bool(given_days))
+    others = other_statements(known, {name: calendar for name, (calendar, _) in periods.items()})
+    statements = pd.concat([statements, others.astype(statements.dtypes.to_dict())], ignore_index=True)
+    record = with_entries(Record(period, statements, versions, is_dated=bool(given_days)), entries)
     counted_in = counts[counts.population >= 1]
     people = counted_in.groupby(["location", counted_in.date.dt.year]).population.last()
     by_year = {name: own.droplevel(0).to_dict() for name, own in people.groupby("location")}
@@ -183,7 +218,12 @@ def _case_places(
         with_people(place_of(name, periods[name][0], own, parent=parents.get(name)), by_year.get(name, {}))
         for name, own in record.as_known_on(day).groupby("location")
     ]
-    return places, became, record
+    # The longest list, and of several the newest, gives the office's order.
+    listed = counts.assign(length=counts.groupby("where").location.transform("nunique"))
+    order = list(
+        listed.sort_values(["length", "rank", "row"], ascending=[False, False, True]).location.unique()
+    )
+    return [replace(place, position_in_list=order.index(place.name)) for place in places], became, record
 
 
 def _stations(

@@ -30,7 +30,7 @@ from denguecast.text.sentences import joined, text
 ROLES = ("cases", "climate")
 _HELD, _LEFT_OUT = ".answers.json", ".left_out.json"
 _SUFFIXES = DATA_SUFFIXES | {".zip"}
-_ABANDONED_SECONDS, _LONGEST_NAME_BYTES = 3600, 150
+_ABANDONED_SECONDS, _CLEARLY_LATER_SECONDS, _LONGEST_NAME_BYTES = 3600, 5, 150
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
 
 
@@ -198,7 +198,19 @@ class Inbox:
                 for path in self.files(role).values()
                 if path.stat().st_size in sizes
             }
+            # However soon it follows the last upload, this one must rank as saved after it.
+            last = max(
+                (
+                    path.stat().st_mtime
+                    for role in ROLES
+                    for each in (None, *self.batches())
+                    for path in self.files(role, each).values()
+                ),
+                default=0,
+            )
+            saved = max(time.time(), last + _CLEARLY_LATER_SECONDS)
             for role, name, path in arrival.files:
+                os.utime(path, (saved, saved))
                 if (key := (role, _sha256(path))) in known:
                     left_out.append((name, "copy"))
                 else:

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,16 @@ from denguecast.dataset import Dataset
 from denguecast.errors import InputError
 from denguecast.ingest.files.refusals import unreadable_files
 from denguecast.ingest.inputs import long_enough
-from denguecast.office.inbox import ROLES, Inbox
+from denguecast.office.inbox import ROLES, Inbox, files_in
 from denguecast.pipeline import checked
+from denguecast.quality.queries import Query, queries
+from denguecast.record.statements import KEYS
 from denguecast.request import RunRequest
+from denguecast.store.workdir import Workdir
 from denguecast.text.questions import Question
 from denguecast.text.sentences import lines_of, text
+
+_MOST_PERIODS = 6
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,7 @@ class Review:
     problems: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     unreadable: dict[str, str] = field(default_factory=dict)
+    queries: list[Query] = field(default_factory=list)
 
 
 def review(inbox: Inbox, batch: str | None = None) -> Review:
@@ -37,6 +44,8 @@ def review(inbox: Inbox, batch: str | None = None) -> Review:
         for role in ROLES:
             for name, path in (inbox.files(role) | inbox.files(role, batch)).items():
                 _link(path, together / "data/raw" / role / name)
+        for name, path in files_in(inbox.request.folder.typed).items():
+            _link(path, Workdir(together).typed / name)
         config = inbox.request.settings_file
         request = replace(inbox.request, workdir=str(together), config=str(config) if config else None)
         roles = {name: role for role in ROLES for name in inbox.files(role, batch)}
@@ -44,11 +53,25 @@ def review(inbox: Inbox, batch: str | None = None) -> Review:
         while roles:
             found = _read(request, inbox.held_answers(batch))
             if not (more := {name: why for name, why in _unreadable(found).items() if name in roles}):
-                return replace(found, unreadable=unreadable)
+                return replace(found, unreadable=unreadable, queries=_queries(found.dataset, roles))
             unreadable |= more
             for name in more:
                 (together / "data/raw" / roles.pop(name) / name).unlink()
         return Review(None, unreadable=unreadable)
+
+
+def _queries(dataset: Dataset | None, names: Collection[str]) -> list[Query]:
+    """About the counts that these files bring or change. Of a first upload's many periods, the newest."""
+    if not (dataset and dataset.record):
+        return []
+    rows = dataset.record.statements.drop_duplicates([*KEYS, "measure"], keep="last")
+    rows = rows[rows.source.str.partition("/")[0].isin(names)]
+    starts = sorted(set(rows.period_start.dt.date))
+    cells = set(zip(rows.location, rows.period_start, strict=True))
+    found = queries(dataset, starts[-1 if len(starts) > _MOST_PERIODS else 0 :])
+    return [
+        each for each in found if each.kind == "vanished" or cells & {cell.key[:2] for cell in each.cells}
+    ]
 
 
 def _unreadable(found: Review) -> dict[str, str]:

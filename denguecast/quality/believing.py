@@ -52,13 +52,18 @@ def judged(place: Place, counts: Floats) -> Place:
     starts = place.period_starts
     # A holiday is over within its month.
     is_holiday = (is_lebaran(starts) | is_year_end(starts)) & (place.period == WEEK)
-    pasted = {step - place.first_step for step in place.pasted_steps}
-    return replace(place, belief=judge(counts, is_holiday, RULES_BY_PERIOD[place.period.name], pasted))
+    pasted, confirmed = (
+        {step - place.first_step for step in steps} for steps in (place.pasted_steps, place.confirmed_steps)
+    )
+    return replace(
+        place, belief=judge(counts, is_holiday, RULES_BY_PERIOD[place.period.name], pasted, confirmed)
+    )
 
 
 def with_added(place: Place, added: Floats, kept: Sequence[str]) -> Place:
     """Judged again, with the cases that are still to come. A count keeps a doubt that is among `kept`."""
     before = place.believed
+    added = np.where(np.isin(place.first_step + np.arange(len(added)), list(place.confirmed_steps)), 0, added)
     if not added.any():
         return place
     place = judged(place, np.maximum(before.judged + added, 0))

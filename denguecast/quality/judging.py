@@ -77,12 +77,20 @@ RULES_BY_PERIOD = {
 }
 
 
-def judge(counts: Floats, is_holiday: Flags, rules: Rules = RULES, pasted: Collection[int] = ()) -> Belief:
-    """`pasted` are the positions that are known to repeat an earlier block."""
+def judge(
+    counts: Floats,
+    is_holiday: Flags,
+    rules: Rules = RULES,
+    pasted: Collection[int] = (),
+    confirmed: Collection[int] = (),
+) -> Belief:
+    """`pasted` are the positions that repeat an earlier block. Those `confirmed` are never doubted."""
     known = np.flatnonzero(np.isfinite(counts))
     start = Expectation(math.log(counts[known[0]] + OFFSET) if len(known) else 0.0)
     belief = Belief.trusting(counts)
-    state = _Judge(counts.tolist(), is_holiday.tolist(), rules, start, belief.settled, belief, pasted)
+    state = _Judge(
+        counts.tolist(), is_holiday.tolist(), rules, start, belief.settled, belief, pasted, confirmed
+    )
     for step in range(len(counts)):
         state.hear(step)
     belief.cases[:] = np.where(np.isnan(belief.settled), belief.at_first, belief.settled)
@@ -98,6 +106,7 @@ class _Judge:
     settled: Floats
     belief: Belief
     pasted: Collection[int]
+    confirmed: Collection[int]
     waiting: list[int] = field(default_factory=list)
     heard: int = 0
     repeats: int = 0
@@ -135,7 +144,7 @@ class _Judge:
 
     def _doubt(self, step: int, ahead: int) -> Doubt:
         rules, count, expected = self.rules, self.counts[step], self.expectation.cases(ahead)
-        if self.heard <= rules.warm_up_steps or ahead > rules.longest_silence_steps:
+        if self.heard <= rules.warm_up_steps or ahead > rules.longest_silence_steps or step in self.confirmed:
             return ""
         if step in self.pasted or self._is_copy(step):
             return "copied"
@@ -175,7 +184,7 @@ class _Judge:
     def _settle(self, step: int) -> Literal["batch", "true", "lost"]:
         """Decide on the waiting periods in the light of this one."""
         waiting, self.waiting = self.waiting, []
-        if self._is_rebound(waiting, step):
+        if step not in self.confirmed and self._is_rebound(waiting, step):
             self._spread_over([*waiting, step])
             return "batch"
         ahead, today = len(waiting) + 1, math.log(self.counts[step] + OFFSET)
@@ -216,7 +225,11 @@ class _Judge:
     def _takes_backlog(self, step: int) -> bool:
         """A high count can also make up for low ones that were believed. Those stay as they were settled."""
         count, rules = self.counts[step], self.rules
-        if step < 8 or not self.expectation.surprise(count) > rules.low_score * self.expectation.spread():
+        if (
+            step < 8
+            or step in self.confirmed
+            or not self.expectation.surprise(count) > rules.low_score * self.expectation.spread()
+        ):
             return False
         for steps in range(rules.longest_wait_steps, 1, -1):
             low, usual = (

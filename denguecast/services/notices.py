@@ -74,6 +74,8 @@ def _put_run(run: Run, outbox: Outbox, courier: Courier) -> None:
                 f"{c['location']}: {c['previous_level']} -> {c['level']}. {c['reason']}" for c in changes
             ]
             event = {"event": "level_change", "text": "\n".join(lines), "changes": changes, "run_id": run_id}
+            if replaced := run.manifest.get("replaces"):
+                event["replaces"] = replaced["run_id"]
             outbox.notices.append(_event(event, run_id))
             told["levels"] |= (levels := {change["location"]: change["level"] for change in changes})
             told["withdrawn_levels"] = [name for name in told["withdrawn_levels"] if name not in levels]

@@ -149,11 +149,16 @@ class ReportingSettings(Section):
     min_snapshots: int = Field(2, ge=2, le=26)
     max_delay_weeks: int = Field(26, ge=1, le=52)
     stale_days: int = Field(14, ge=1)
+    due_days: int | None = Field(None, ge=0, le=90)
 
     @property
     def lateness(self) -> int | None:
         """The weeks until nine cases in ten are in, if the office has said so by either name."""
         return self.distrust_weeks or None if self.complete_after_weeks is None else self.complete_after_weeks
+
+    def days_to_report(self, period: Period) -> int:
+        """After a period's end. By default a week's report is due on Tuesday, and a month's on the 10th."""
+        return (3 if period == WEEK else 10) if self.due_days is None else self.due_days
 
     def days_allowed(self, period: Period) -> float:
         """Between two monthly reports, more days pass with nothing amiss."""

@@ -1,6 +1,6 @@
 """What earlier runs knew and issued."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
@@ -28,6 +28,8 @@ class History:
     last_bulletin: Run | None = None
     damaged: list[str] = field(default_factory=list)
     newly_damaged: list[str] = field(default_factory=list)
+    # The bulletins for the newest period itself, oldest first.
+    same_period: list[Run] = field(default_factory=list)
 
     @property
     def levels(self) -> dict[str, str]:
@@ -100,7 +102,10 @@ def recall(folder: Workdir, table: pd.DataFrame, files: Record, day: date) -> Hi
     before = [run for run in runs[::-1] if run.manifest["data_cutoff"] < cutoff and run.issued_on <= day]
     last = max(before, key=lambda run: run.manifest["data_cutoff"], default=None)
     told = latest.manifest.get("damaged_runs", []) if (latest := latest_run(folder)) else []
-    return History(record, previous, runs, last, damaged, [name for name in damaged if name not in told])
+    same = [run for run in runs if run.manifest["data_cutoff"] == cutoff and run.issued_on <= day]
+    return History(
+        record, previous, runs, last, damaged, [name for name in damaged if name not in told], same
+    )
 
 
 def _is_same_series(then: pd.Series, now: pd.Series) -> bool:
@@ -111,6 +116,15 @@ def _is_same_series(then: pd.Series, now: pd.Series) -> bool:
     starts = then.index.get_level_values("period_start")
     is_settled = starts < starts.max() - _SETTLED
     return bool((then - now)[is_settled].abs().sum() <= 0.25 * now[is_settled].sum())
+
+
+def replaced_forecasts(runs: Iterable[Run]) -> set[tuple[str, pd.Timestamp]]:
+    """The location and reference date of each forecast that was made from a count since corrected."""
+    return {
+        (name, pd.Timestamp(run.manifest["data_cutoff"]))
+        for run in runs
+        for name in (run.manifest.get("replaces") or {}).get("forecasts", ())
+    }
 
 
 def reported_counts(run: Run) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from denguecast.dataset import Dataset
 from denguecast.errors import InputError
 from denguecast.ingest.gazetteer import known_areas
 from denguecast.ingest.names import name_key
+from denguecast.record.statements import MEASURES
 from denguecast.settings import ReportingSettings, Settings
 from denguecast.store.tables import read_table
 from denguecast.store.versions import FORMAT_VERSION, require_readable
@@ -165,6 +166,10 @@ def fingerprint(dataset: Dataset, settings: Settings, as_of: date | None) -> str
         dataset.skipped,
         as_of,
         said,
+    ]
+    described += [
+        sorted(map(repr, dataset.confirmed)),
+        _sha256(dataset.weekly[list(MEASURES)].to_numpy().tobytes()),
     ]
     arrays = [
         (place.name, place.population, _sha256(place.cases.tobytes() + place.climate.tobytes()))

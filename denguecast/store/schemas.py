@@ -32,6 +32,7 @@ _RUN = {
         (NUMBER, "cases rainfall_mm temperature_c humidity_pct"),
         (FLAG, "is_cases_filled is_rainfall_filled is_temperature_filled is_humidity_filled"),
         (TEXT, "rainfall_source temperature_source humidity_source"),
+        (NUMBER, "deaths larva_free_pct"),
     ),
     "biting_rate": _schema(
         (TEXT, "location"),
@@ -99,6 +100,7 @@ _RUN = {
         (FLAG, "may_be_late"),
         (NUMBER, "season_skill"),
         (WHOLE, "seasons_scored"),
+        (FLAG, "is_unconfirmed"),
     ),
     "season": _schema(
         (TEXT, "location season"),
@@ -143,7 +145,9 @@ _RUN = {
     "nowcast": _schema((TEXT, "location"), (DATE, "period_start"), (NUMBER, "cases_reported cases_expected")),
     "revisions": _schema((TEXT, "location"), (DATE, "period_start"), (NUMBER, "cases_before cases_now")),
     "issued": _HUBVERSE,
-    "issued_scores": _schema(*_WEEK_AHEAD, (NUMBER, "observed wis mae coverage_50 coverage_90 bias")),
+    "issued_scores": _schema(
+        *_WEEK_AHEAD, (NUMBER, "observed wis mae coverage_50 coverage_90 bias"), (FLAG, "is_replaced")
+    ),
 }
 _RUN["issued_alerts"] = _RUN["alerts"]
 

@@ -52,6 +52,10 @@ class Workdir:
         return self.root / "data" / "withdrawn"
 
     @property
+    def typed(self) -> Path:
+        return self.root / "data" / "typed"
+
+    @property
     def models(self) -> Path:
         return self.root / "models"
 

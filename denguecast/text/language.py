@@ -119,7 +119,9 @@ class Language(Formatter):
 
     def location(self, name: str) -> str:
         """Files with no column of places give the one location `all`."""
-        return {"all": self("Whole area"), "(no location)": self("No known location")}.get(name, name)
+        return self.say(
+            {"all": text("Whole area"), "(no location)": text("No known location")}.get(name, name)
+        )
 
     def month(self, value: Any) -> str:
         return self.day(value).partition(" ")[2]

@@ -1,6 +1,8 @@
 """Calendars: they turn dates into consecutive numbers of weeks or months, and back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -39,7 +41,7 @@ class Calendar:
     first_weekday: int | None
     period: Period = WEEK
 
-    def number(self, dates: ArrayLike) -> NDArray[np.int64]:
+    def number(self, dates: ArrayLike | Sequence[date]) -> NDArray[np.int64]:
         """The number of the week that holds each date."""
         days = as_days(dates)
         if self.period == MONTH:

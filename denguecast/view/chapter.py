@@ -166,9 +166,8 @@ def _record(status: pd.Series, skill: pd.DataFrame | None, forecaster: str, t: L
 
 
 def _issued(tables: Tables, t: Language) -> list[str]:
-    if "issued_scores" not in tables:
+    if "issued_scores" not in tables or (scores := tables["issued_scores"].query("not is_replaced")).empty:
         return []
-    scores = tables["issued_scores"]
     return [
         t.counted(
             "Of {n} weekly figure that earlier bulletins forecast and that is now known, {share} fell in "

@@ -14,6 +14,7 @@ from denguecast.text.language import Language
 from denguecast.text.sentences import some
 from denguecast.time.periods import WEEK
 from denguecast.view.completeness import CHANGING
+from denguecast.view.corrections import correction_words, unconfirmed_words
 from denguecast.view.name_lists import NAMED
 
 
@@ -66,7 +67,7 @@ def banners_of(manifest: Mapping[str, Any], settings: Settings, t: Language) -> 
                 day=issued if manifest["as_of"] else cutoff,
             )
         ]
-    banners = []
+    banners = correction_words(manifest, t) + unconfirmed_words(manifest, t)
     if manifest["as_of"] and manifest.get("is_replay", manifest["as_of"] < manifest["created_at"][:10]):
         banners.append(t("This is a replay, with only the data known on {day}.", day=issued))
     if age > settings.reporting.days_allowed(t.period):

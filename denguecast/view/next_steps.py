@@ -1,6 +1,6 @@
 """What to do, level by level, and where it is most urgent."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from denguecast.alerts.levels import LEVELS
 from denguecast.settings import Settings
@@ -31,6 +31,11 @@ def steps_for(rows: list[Standing], settings: Settings, t: Language) -> list[Ste
     """From the highest level that is up down to normal, since each adds to those below."""
     highest = max((LEVELS.index(row.level) for row in rows if row.level in LEVELS), default=-1)
     steps = []
+    # A location that is a week or two behind keeps its level, but the thing to do is to ask for its report.
+    rows = [
+        replace(row, level="silent") if row.rank and row.steps_without_report and row.cases is None else row
+        for row in rows
+    ]
     for level in [*reversed(LEVELS[: highest + 1]), *in_place_of_levels(rows)]:
         names = [row.name for row in rows if row.level == level]
         count = sum(row.level == level and row.rank is not None for row in rows)

@@ -21,6 +21,7 @@ from denguecast.view.map import Map, outline_map, tile_map
 from denguecast.view.name_lists import NAMED
 from denguecast.view.next_steps import Step, in_place_of_levels, most_urgent_words, no_alert_words, steps_for
 from denguecast.view.reported_counts import Reported, cases_so_far, reported_of, reporting_now, summed
+from denguecast.view.returns import Returns, returns_words
 from denguecast.view.short_history import SEASON_TAKES_A_YEAR, no_forecast_yet, not_known_yet
 from denguecast.view.situation import cases_ahead, cases_in_words, thresholds_and_changes
 from denguecast.view.standing import Standing, standing_of
@@ -54,6 +55,7 @@ class Overview:
     too_short: list[Reported]
     # Their sum, if they are all that there is.
     too_short_total: Reported | None = None
+    returns: Returns | None = None
 
     @property
     def too_short_listed(self) -> list[Reported]:
@@ -115,7 +117,12 @@ def overview(
     now = parts[(parts.reference_date == pd.Timestamp(cutoff)) & parts.cases.notna()]
     alerted = [row for row in sums if row.level in LEVELS[1:]]
     steps = steps_for(alerted + rows, settings, t)
-    urgent = [row for row in alerted[:_MOST_URGENT] + rows[:_MOST_URGENT] if row.level in LEVELS[1:]]
+    urgent = [
+        row
+        for row in alerted[:_MOST_URGENT]
+        + [each for each in rows if each.cases is not None or not each.steps_without_report][:_MOST_URGENT]
+        if row.level in LEVELS[1:]
+    ]
     levels = {row.location: (row.name, row.level) for row in rows}
     alerts = settings.alerts
     return Overview(
@@ -172,7 +179,12 @@ def overview(
         ),
         not_yet=_not_yet(parts, short, manifest, t),
         too_short=short,
+        returns=None if parent else _returns(manifest, {row.location: row.name for row in rows}, t),
     )
+
+
+def _returns(manifest: Mapping[str, Any], names: Mapping[str, str], t: Language) -> Returns | None:
+    return returns_words(manifest["returns"], t, names) if "returns" in manifest else None
 
 
 def _counts_alone(
@@ -202,6 +214,7 @@ def _counts_alone(
         not_yet=[t.say(SEASON_TAKES_A_YEAR)],
         too_short=short,
         too_short_total=summed(short, t),
+        returns=None if parent else _returns(manifest, {}, t),
     )
 
 

@@ -90,10 +90,12 @@ def thresholds_and_changes(
         )
     else:
         said = t("No location is above its threshold now")
-    if not manifest.get("previous_cutoff"):
+    if not manifest.get("previous_cutoff") and not manifest.get("replaces"):
         return said + t("; there is no earlier bulletin to compare levels with.")
     if (stopped := parts["name"][parts.previous_level.notna() & ~parts.has_recent_report]).size:
         said += t("; reports have stopped from {names}", names=first_names(stopped, NAMED, t))
+    if manifest.get("replaces"):  # The correction says what has changed since the last bulletin.
+        return said + "."
     if not any(row.risen for row in rows + sums):
         return said + t("; no level has changed since the last bulletin.")
     if len(rows + sums) == 1:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from denguecast.store.history import beside_reported, earlier_runs, reported_counts
+from denguecast.store.history import beside_reported, earlier_runs, replaced_forecasts, reported_counts
 from denguecast.store.runs import Run
 from denguecast.store.workdir import Workdir
 
@@ -12,11 +12,15 @@ _COLUMNS = ["location", "reference_date", "horizon", "target_end_date"]
 
 def issued_forecasts(folder: Workdir, latest: Run) -> pd.DataFrame:
     """The forecasts on record, each with its 90% range and the count that was then reported."""
-    parts = []
-    for run, _ in earlier_runs(folder, latest.table("weekly"), []):
+    parts, runs = [], [run for run, _ in earlier_runs(folder, latest.table("weekly"), [])]
+    for run in runs:
         issued, totals = run.table("issued"), latest.manifest.get("totals", {})
         changed = [name for name, own in run.manifest.get("totals", {}).items() if totals.get(name) != own]
         parts.append(issued[issued.output_type_id.isin(_LEVELS) & ~issued.location.isin(changed)])
     rows = pd.concat(parts or [latest.table("issued")[:0]]).drop_duplicates([*_COLUMNS, "output_type_id"])
     wide = rows.pivot(index=_COLUMNS, columns="output_type_id", values="value").reindex(columns=list(_LEVELS))
-    return beside_reported(wide.rename(columns=_LEVELS).reset_index(), reported_counts(latest), ["location"])
+    rows = wide.rename(columns=_LEVELS).reset_index()
+    rows["is_replaced"] = pd.MultiIndex.from_frame(rows[["location", "reference_date"]]).isin(
+        replaced_forecasts(runs)
+    )
+    return beside_reported(rows, reported_counts(latest), ["location"])

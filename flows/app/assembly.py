@@ -16,7 +16,7 @@ from denguecast.office.inbox import TooLargeError
 from denguecast.request import RunRequest
 from denguecast.settings import load_section
 from denguecast.text.sentences import Text, text
-from flows.app import api, bulletins, files, forms, what_if
+from flows.app import api, backups, bulletins, counts, files, forms, what_if
 from flows.app.guards import SESSION_COOKIE, SESSION_SECONDS, Access, Form, Guard, is_loopback
 from flows.app.password import GUESS_SECONDS, Password, TooManyGuessesError
 from flows.app.runner import Runner
@@ -47,7 +47,15 @@ def make_app(request: RunRequest, host: str = "127.0.0.1") -> FastAPI:
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     app.include_router(api.router)
     # The last takes any file's name.
-    for router in (_router, files.router, forms.router, what_if.router, bulletins.router):
+    for router in (
+        _router,
+        files.router,
+        forms.router,
+        what_if.router,
+        counts.router,
+        backups.router,
+        bulletins.router,
+    ):
         app.include_router(router, include_in_schema=False)
     for kind in (InputError, HTTPException, RequestValidationError, OSError, ClientDisconnect):
         app.add_exception_handler(kind, _explain)

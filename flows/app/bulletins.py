@@ -68,7 +68,7 @@ def home(visit: Visiting, added: bool = False) -> Response:
         stale=latest and _staleness(latest.run, visit),
         failure=failure.read_text(encoding="utf-8") if failure.exists() else "",
         has_failed=(progress := visit.runner.progress()) and progress.exit_status not in (None, 0, 3),
-        has_cases=bool(request.cases or request.sample or any(request.folder.raw("cases").glob("[!.]*"))),
+        has_cases=visit.has_cases,
         is_waiting=bool(visit.inbox.batches()),
         added=added,
         asks_lateness=latest and _is_delay_unknown(latest, visit),
@@ -135,12 +135,13 @@ def bulletins(
         "names": names,
         "location": location,
         "horizon": horizon,
-        "chart": record_chart(reported[max(context, 0) :], own, t) if len(reported) else "",
+        "chart": record_chart(reported[max(context, 0) :], own[~own.is_replaced], t) if len(reported) else "",
         "rows": [
             [
                 t.day(day),
                 t.day(row.reference_date),
-                f"{t.number(row['median'])} ({t.number(row.low)}–{t.number(row.high)})",
+                f"{t.number(row['median'])} ({t.number(row.low)}–{t.number(row.high)})"
+                + f" – {t('replaced: made from a count that was then corrected')}" * bool(row.is_replaced),
                 t.number(row.cases),
             ]
             for day, row in own[::-1][:_RECORD_ROWS].iterrows()

@@ -10,8 +10,10 @@ from fastapi.concurrency import run_in_threadpool
 from denguecast.dataset import CLIMATE_VARIABLES, Dataset, Reading
 from denguecast.errors import InputError
 from denguecast.office.inbox import ROLES, Arrival
+from denguecast.office.ledger import Ledger
 from denguecast.office.review import review
 from denguecast.outputs.charts.svg import series_chart
+from denguecast.quality.returns import returns
 from denguecast.store.disk import digest
 from denguecast.text.language import Language
 from denguecast.text.notes import merged
@@ -20,7 +22,9 @@ from denguecast.text.sentences import some, text
 from denguecast.text.terms import term
 from denguecast.time.periods import inner_columns
 from denguecast.view.account import passed_over, yearly_totals
+from denguecast.view.returns import returns_words
 from denguecast.view.short_history import counts_alone
+from flows.app.counts import answers, shown_queries
 from flows.app.guards import Form
 from flows.app.site import Visit, Visiting, go_to
 from flows.app.uploading import receive
@@ -93,6 +97,17 @@ def show_review(visit: Visiting, batch: str | None = None) -> Response:
             for each in found.questions
         ],
         understood=understood,
+        queries=shown_queries(found.queries, t),
+        returns=found.dataset
+        and found.dataset.record
+        and returns_words(
+            returns(
+                found.dataset,
+                inner_columns(found.dataset.weekly).period_start.max().date(),
+                visit.request.settings().reporting,
+            ),
+            t,
+        ),
     )
 
 
@@ -175,7 +190,12 @@ def accept(visit: Visiting, form: Form) -> Response:
     found = review(visit.inbox, batch := str(form.get("batch")))
     if found.dataset is None:
         raise InputError(text("These files cannot be read yet. Answer the questions, or discard them."))
+    # The answers are read first, so that a slip in one leaves the files waiting.
+    ledger = Ledger(visit.request, found.dataset)
+    corrected, confirmed = answers(ledger, found.queries, form)
     visit.inbox.accept(batch, without=found.unreadable)
+    if corrected or confirmed:
+        ledger.save(corrected, confirmed)
     return go_to("/?added=1")
 
 

@@ -45,10 +45,14 @@ class Runner:
     def is_running(self) -> bool:
         return self._process is not None and self._process.poll() is None
 
-    def start(self, request: RunRequest) -> None:
+    def start(self, request: RunRequest, *, has_news: bool = False) -> None:
+        """With `has_news`, a run that is going has read too early, so a new one takes its place."""
         with self._lock:
-            if self.is_running:
-                return
+            if self._process and self.is_running:
+                if not has_news:
+                    return
+                self._process.kill()  # A run publishes whole or not at all.
+                self._process.wait()
             self._folder.mkdir(parents=True, exist_ok=True)
             # It writes to a file, not a pipe, so that it can finish even if the app is killed.
             with self._log.open("wb") as log:

@@ -60,6 +60,11 @@ class Visit:
         return Inbox(self.request)
 
     @property
+    def has_cases(self) -> bool:
+        request = self.request
+        return bool(request.cases or request.sample or any(request.folder.raw("cases").glob("[!.]*")))
+
+    @property
     def sample_folder(self) -> Workdir:
         """The sample has a work folder of its own, so that it never enters the office's record."""
         return Workdir(self.request.folder.root / ".app" / "sample")

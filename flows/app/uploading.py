@@ -1,6 +1,6 @@
 """Reading a form of files as it streams in, so that limits hold before the disk fills."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from fastapi import HTTPException, Request
 from fastapi.concurrency import run_in_threadpool
@@ -16,8 +16,8 @@ _MOST_SMALL_BYTES = 4096  # Of a part's headers, and of a field that is no file.
 class _Parts:
     """A file's field is named for its role. The token must come before the first."""
 
-    def __init__(self, arrival: Arrival, require_token: Callable[[str], None]) -> None:
-        self.arrival, self.require_token = arrival, require_token
+    def __init__(self, arrival: Arrival, require_token: Callable[[str], None], fields: Sequence[str]) -> None:
+        self.arrival, self.require_token, self.fields = arrival, require_token, fields
         self.token, self.is_complete = "", False
         self._begin()
 
@@ -35,8 +35,10 @@ class _Parts:
         self.name = options.get(b"name", b"").decode(errors="replace")
         if file_name := options.get(b"filename"):
             self.require_token(self.token)
-            if self.name not in ROLES:
-                raise HTTPException(400, text("Files belong in the fields {names}.", names=", ".join(ROLES)))
+            if self.name not in self.fields:
+                raise HTTPException(
+                    400, text("Files belong in the fields {names}.", names=", ".join(self.fields))
+                )
             # This is how browsers send a double quote.
             self.arrival.begin(self.name, file_name.decode(errors="replace").replace("%22", '"'))
             self.is_file = True
@@ -77,8 +79,8 @@ def _require_small(content: bytes) -> None:
         raise HTTPException(413, text("This form is too large."))
 
 
-async def receive(request: Request, arrival: Arrival) -> None:
-    parts = _Parts(arrival, lambda token: request.app.state.access.require_token(request, token))
+async def receive(request: Request, arrival: Arrival, fields: Sequence[str] = ROLES) -> None:
+    parts = _Parts(arrival, lambda token: request.app.state.access.require_token(request, token), fields)
     boundary, received = parse_options_header(request.headers.get("Content-Type"))[1].get(b"boundary"), 0
     try:
         if boundary:

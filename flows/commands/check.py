@@ -4,10 +4,11 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from denguecast.dataset import CLIMATE_VARIABLES, NO_LOCATION, Reading
+from denguecast.dataset import CLIMATE_VARIABLES, NO_LOCATION, Dataset, Reading
 from denguecast.errors import InputError
 from denguecast.ingest.inputs import ALIAS_HINT
 from denguecast.pipeline import Pipeline
+from denguecast.quality.queries import queries
 from denguecast.quality.reasons import doubt_notes
 from denguecast.request import RunRequest
 from denguecast.store.disk import replace_files
@@ -73,16 +74,21 @@ def check(request: RunRequest, out: Path | None) -> int:
         say(text("A run fetches missing weather from Open-Meteo; this check does not."))
     for line in filter(None, [*short, counts_alone(dataset)]):
         say(line, "yellow")
-    for asked in (
-        each for each in dataset.questions if not any(each.text in why for why in dataset.skipped.values())
-    ):
-        say(asked.said, "yellow")
-    for name, why in dataset.skipped.items():
-        say(text("skipped {name}: {why}", name=name, why=why), "red")
+    _say_open_matters(dataset)
     if out:
         replace_files(out.parent, {out.name: parquet_bytes("weekly", dataset.weekly, period=period)})
         say(text("Wrote {path}", path=out))
     return 3 if dataset.skipped or short else 0
+
+
+def _say_open_matters(dataset: Dataset) -> None:
+    for query in queries(dataset):
+        say(text("Please check: {query}", query=query.text), "yellow")
+    for asked in dataset.questions:
+        if not any(asked.text in why for why in dataset.skipped.values()):
+            say(asked.said, "yellow")
+    for name, why in dataset.skipped.items():
+        say(text("skipped {name}: {why}", name=name, why=why), "red")
 
 
 def _show_versions(days: frozenset[date]) -> None:

@@ -1,4 +1,6 @@
-"""`denguecast prune`, `withdraw`, `outbox` and `test-message`"""
+"""`denguecast prune`, `withdraw`, `outbox`, `test-message`, `backup` and `restore`"""
+
+from pathlib import Path
 
 from denguecast.errors import InputError
 from denguecast.request import RunRequest
@@ -52,3 +54,20 @@ def send_test_message(request: RunRequest) -> int:
     for line in problems or [text("The test message was sent.")]:
         say(line)
     return 1 if problems else 0
+
+
+def backup(request: RunRequest, out: Path) -> int:
+    from denguecast.office.backup import back_up
+
+    say(text("Wrote {path}, with {n} files.", n=back_up(request, out), path=out))
+    return 0
+
+
+def restore(request: RunRequest, path: Path) -> int:
+    from denguecast.office import restoring
+
+    found = restoring.restore(request.folder, path)
+    say(text("The backup was restored.") + " " + text("Files added or replaced: {n}.", n=found.added))
+    if found.set_aside:
+        say(text("The files that it replaced are kept in {path}.", path=found.set_aside))
+    return 0

@@ -7,6 +7,7 @@ from tests.simulated import weekly_frame
 
 WEEKS = weekly_frame(30, start="2023-01-01").astype({"cases": int})
 CASES = WEEKS.cases.tolist()
+ALL_CASES = {"all": sum(CASES)}
 DAYS = pd.date_range("2023-01-01", periods=28)
 RAIN = np.tile([0, 12.7, 0, 25.4, 2.54, 0, 5.08], 4)
 

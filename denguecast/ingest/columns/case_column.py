@@ -27,7 +27,9 @@ def choose_cases(table: Table, found: list[Candidate], settings: FileSettings) -
     if len(found) > 1:
         found = [each for each in found if not _is_index(table, each, found)] or found
         wanted = bool(getattr(settings, "cumulative", None))
-        found = [each for each in found if values.is_running(table, each.column) == wanted] or found
+        kept = [each for each in found if values.is_running(table, each.column) == wanted]
+        # A season's rise can look like a running total, so a mere part never takes its place.
+        found = kept if any(not each.heading.says("part") for each in kept) else found
         found = [each for each in found if values.is_whole(table, each.column)] or found
     if not found:
         return

@@ -101,6 +101,7 @@ def case_records(table: Table, settings: CaseSettings, findings: Findings, today
     kept = ["row", "location", "parent", "date", "days", "value", "population", "is_line_list", *MEASURES[1:]]
     return records.reindex(columns=kept + ["patients", "reports", "is_cut"] * reader.is_private).assign(
         is_dash=records.get("is_dash", np.False_) == 1,
+        is_blank=records.get("is_blank", np.False_) == 1,
         where=table.sheet.where,
         sheet=table.sheet.name,
         reported_by=records.get("reported_by", np.datetime64("NaT", "s")),

@@ -169,6 +169,7 @@ class FileReader:
             ["sheet", "station", "location", "parent", "variable", "date", "reported_by"]
         ).tolist()
         conflicts = rows.dropna(subset="value").drop_duplicates([*keys, "value"]).duplicated(keys).sum()
+        conflicts += rows.duplicated(keys).mean() >= 0.5
         return Outcome(
             rows[["location", "date", "value"]],
             len(found.findings.problems) + conflicts,

@@ -43,14 +43,15 @@ def read_people(reader: ColumnReader, column: int) -> Floats:
 
 
 def counts_of(reader: ColumnReader, columns: list[int], *, are_parts: bool = False) -> dict[str, np.ndarray]:
-    """`value` and `is_dash` for each cell, or with `are_parts` for each row."""
+    """`value`, `is_dash` and `is_blank` for each cell, or with `are_parts` for each row."""
     is_dash = np.array([[row[column] in _DASHES for column in columns] for row in reader.table.rows])
+    is_blank = np.array([[row[column] == "" for column in columns] for row in reader.table.rows])
     values = read_counts(reader, columns)
     if not are_parts:
-        return {"value": values.ravel(), "is_dash": is_dash.ravel()}
+        return {"value": values.ravel(), "is_dash": is_dash.ravel(), "is_blank": is_blank.ravel()}
     # A dash beside a count of the other sex is none.
     values[is_dash & np.isfinite(values).any(axis=1, keepdims=True)] = 0
-    return {"value": values.sum(axis=1), "is_dash": is_dash.all(axis=1)}
+    return {"value": values.sum(axis=1), "is_dash": is_dash.all(axis=1), "is_blank": is_blank.all(axis=1)}
 
 
 def _fill_suppressed(reader: ColumnReader, columns: list[int]) -> None:

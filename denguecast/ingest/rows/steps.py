@@ -83,6 +83,9 @@ def days_covered(
             )
             covered[indices] = np.where(np.isin(days[indices], months), A_MONTH, 7 if is_weekly else 1)
             covered[np.array(indices)[np.isin(days[indices], _weeks_among(distinct))]] = 7
+    # A series of one date is as the table's others are.
+    if len(known := set(covered[covered > 0])) == 1:
+        covered[:] = known.pop()
     return np.where(is_month, A_MONTH, covered)
 
 

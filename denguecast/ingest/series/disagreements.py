@@ -39,6 +39,13 @@ def dated(records: pd.DataFrame, rule: str, keys: list[str], named: pd.Series | 
     files["reach"] = files.reach.fillna(records.date.min())
     if named is not None and len(named):
         files["reach"] = named.reindex(files.index).fillna(files.reach)
+    if "is_line_list" in records:
+        # A report for one period that is sent in later corrects that period, however far the others reach.
+        is_report = records[~records.is_line_list].groupby("file").date.nunique().reindex(files.index) == 1
+        so_far = files.groupby("saved").reach.max().cummax().shift().reindex(files.saved).to_numpy()
+        files["reach"] = files.reach.mask(
+            is_report & (so_far > files.reach) & (named is None or named.empty), so_far
+        )
     files["rank"] = files.groupby(order[rule]).ngroup()
     files["known_from"] = files.sort_values("rank").reach.cummax()
     records = records.join(files[["rank", "known_from"]], on="file")
@@ -51,7 +58,7 @@ def dated(records: pd.DataFrame, rule: str, keys: list[str], named: pd.Series | 
 
 
 def in_order(records: pd.DataFrame) -> pd.DataFrame:
-    """As they were stated. A blank never erases a value."""
+    """As they were stated, without the blanks."""
     return records.dropna(subset="value").sort_values(["known_from", "rank"], kind="stable")
 
 

@@ -16,6 +16,7 @@ from denguecast.text.sentences import some, text
 _ALIKE = 0.88  # `Jakarta Barat` and `Jakarta Pusat` are 0.75 alike.
 # In a list of patients, a namesake needs so many of them, or this share. Fewer are slips.
 _LEAST_PATIENTS, _LEAST_SHARE = 5, 0.2
+_ROMAN = ("i", "ii", "iii", "iv", "v")
 _SLIP_ROWS, _USUAL_ROWS, _SLIP_ALIKE = 2, 8, 0.8
 _UNPLACED = re.compile(
     r"(alamat|address|wilayah|lokasi|\d*municipio)?(tidakdiketahui|tdkdiketahui|tidakjelas|tanpaalamat|unknown"
@@ -51,6 +52,7 @@ def name_locations(
     records = records.assign(
         location=_one_spelling(names, findings), parent=_one_spelling(records.parent, findings)
     )
+    records["location"] = _as_known_elsewhere(records, findings)
     records["location"] = _without_slips(records, findings)
     records["parent"] = _one_parent(records, findings)
     parents = records[records.parent != ""].groupby("location").parent.nunique()
@@ -58,6 +60,33 @@ def name_locations(
     records.loc[is_namesake, "location"] += " (" + records.parent[is_namesake] + ")"
     became = records.location.groupby(typed.map({n: name_key(n) for n in typed.unique()})).unique()
     return records, {key: list(names) for key, names in became.items()}
+
+
+def loose_key(name: str) -> str:
+    """Equal for `Puskesmas Temon II` and `Temon 2`."""
+    return kind_and_name(
+        re.sub(r"(?i) (i{1,3}|iv|v)$", lambda end: f" {_ROMAN.index(end[1].lower()) + 1}", name)
+    )[1]
+
+
+def _as_known_elsewhere(records: pd.DataFrame, findings: Findings) -> pd.Series:
+    """Two names that differ only so, and that no file has both of, are one place under its commoner name."""
+    if records.file.nunique() < 2:
+        return records.location
+    files, alike, same = records.groupby("location").file.agg(set), dict[str, list[str]](), dict[str, str]()
+    for name in records.location.value_counts().index:
+        alike.setdefault(loose_key(name), []).append(name)
+    for usual, *others in alike.values():
+        kinds = {kind_and_name(name)[0] for name in (usual, *others)} - {""}
+        if (
+            others
+            and len(kinds) < 2
+            and kinds.isdisjoint(("kota", "kabupaten", "provinsi"))
+            and not any(files[usual] & files[name] for name in others)
+        ):
+            same |= dict.fromkeys(others, usual)
+            findings.note("assumed", text("Also spelled {names}.", names=some(others)), usual)
+    return records.location.replace(same)
 
 
 def _placed(name: str) -> str:

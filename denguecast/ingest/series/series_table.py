@@ -1,7 +1,8 @@
 """Counts as places, places as one table, and what that says about gaps."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ import pandas as pd
 from denguecast.dataset import CLIMATE_VARIABLES, Dataset, Place
 from denguecast.numerics.gaps import short_gaps
 from denguecast.numerics.repeats import copies
-from denguecast.record.statements import Record
+from denguecast.record.entries import Cell
+from denguecast.record.statements import KEYS, MEASURES, Record
 from denguecast.settings import Settings
 from denguecast.text.notes import Note, in_period
 from denguecast.text.sentences import counted, some, text
@@ -35,6 +37,19 @@ def place_of(name: str, calendar: Calendar, counts: pd.Series, **about: Any) -> 
     return Place(name, calendar, int(steps.min()), cases, climate, **about)
 
 
+def with_confirmed(place: Place, confirmed: Collection[Cell]) -> Place:
+    """A confirmation holds for as long as the count is the one that was confirmed."""
+    own = [cell for cell in confirmed if cell.location == place.name and cell.measure == "cases"]
+    counts = dict(enumerate(place.cases.tolist(), place.first_step)) if own else {}
+    steps = place.calendar.number([cell.period_start for cell in own]).tolist()
+    return replace(
+        place,
+        confirmed_steps=frozenset(
+            step for step, cell in zip(steps, own, strict=True) if counts.get(step, -1) == cell.value
+        ),
+    )
+
+
 def recounted(dataset: Dataset, counts: pd.Series, settings: Settings) -> Dataset:
     return with_places(dataset, recounted_places(dataset.places, counts) or dataset.places, settings)
 
@@ -53,14 +68,20 @@ def with_places(
     dataset: Dataset, places: list[Place], settings: Settings, notes: Sequence[Note] = ()
 ) -> Dataset:
     """The table and the notes on its gaps follow the places."""
-    if (table := series_table(places, settings)).equals(dataset.weekly):
+    if (table := series_table(places, settings, dataset.record, dataset.as_of or date.max)).equals(
+        dataset.weekly
+    ):
         return replace(dataset, places=places, notes=[*dataset.notes, *notes])
-    outdated = set(map(str, gap_notes(dataset.weekly)))
+    outdated = set(map(str, gap_notes(dataset.weekly, dataset.confirmed)))
     kept = [note for note in dataset.notes if str(note) not in outdated]
-    return replace(dataset, places=places, weekly=table, notes=[*kept, *notes, *gap_notes(table)])
+    return replace(
+        dataset, places=places, weekly=table, notes=[*kept, *notes, *gap_notes(table, dataset.confirmed)]
+    )
 
 
-def series_table(places: list[Place], settings: Settings) -> pd.DataFrame:
+def series_table(
+    places: list[Place], settings: Settings, record: Record | None = None, day: date = date.max
+) -> pd.DataFrame:
     """Values as observed. A flag marks each missing value that the method fills with a line."""
     parts = []
     for place in places:
@@ -81,10 +102,16 @@ def series_table(places: list[Place], settings: Settings) -> pd.DataFrame:
             gaps = short_gaps(values, round(settings.climate.max_gap_weeks / place.period.weeks))
             flags[FILLED_FLAGS[variable]] = gaps[place.lead_in :]
         parts.append(pd.DataFrame(columns | flags | sources))
-    return places[0].period.user_columns(pd.concat(parts, ignore_index=True))
+    table = pd.concat(parts, ignore_index=True)
+    for measure in MEASURES[1:]:
+        known = record.as_known_on(min(day, settings.schedule.today()), measure) if record else pd.Series()
+        table[measure] = (
+            known.reindex(pd.MultiIndex.from_frame(table[KEYS])).to_numpy() if len(known) else np.nan
+        )
+    return places[0].period.user_columns(table)
 
 
-def gap_notes(weekly: pd.DataFrame) -> list[Note]:
+def gap_notes(weekly: pd.DataFrame, confirmed: Collection[Cell]) -> list[Note]:
     notes = []
     for name, steps in inner_columns(weekly).groupby("location", sort=False):
         starts = steps.period_start.to_numpy().astype("datetime64[D]")
@@ -111,6 +138,8 @@ def gap_notes(weekly: pd.DataFrame) -> list[Note]:
                 notes.append(Note("warning", sentence, name))
         before = steps.cases.shift().rolling(8, min_periods=4).max()
         for step in steps[steps.cases > 10 * before + 20].tail(3).itertuples():
+            if Cell(name, step.period_start.date(), "cases", step.cases) in confirmed:
+                continue
             sentence = text(
                 "{count:.0f} cases in the week of {day} is over ten times any of the weeks before. Check "
                 "that it is no typing error.",
@@ -127,7 +156,8 @@ def copy_notes(places: list[Place], record: Record | None) -> list[Note]:
         assert record
         calendar = next(place.calendar for place in places if place.name == copy.names[0])
         first, last, source = calendar.start([copy.first, copy.last, copy.first - copy.lag])
-        rows = record.statements[record.statements.location.isin(copy.names)]
+        rows = record.statements.query("measure == 'cases'")
+        rows = rows[rows.location.isin(copy.names)]
         new, old = (some(rows.source[rows.period_start == day].tail(1)) for day in (first, source))
         sentence = text(
             "The counts from {first} to {last} in {new} repeat those from {source} on in {old}, as if "

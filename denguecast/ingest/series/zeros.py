@@ -101,7 +101,7 @@ def _zeros(grid: _Grid, holes: pd.DataFrame, findings: Findings) -> pd.DataFrame
         )
         findings.note("assumed", sentence)
     like = grid.rows.drop_duplicates("location").drop(columns=["date", "deaths", "larva_free_pct"])
-    return cells.merge(like).assign(value=0.0)
+    return cells.merge(like).assign(value=0.0, is_blank=False)
 
 
 def _ask(grid: _Grid, findings: Findings) -> None:
