@@ -10,6 +10,8 @@ from datetime import date
 from functools import cached_property, partial
 from typing import Any, TypeVar
 
+import pandas as pd
+
 from denguecast.dataset import Dataset, Place
 from denguecast.evaluation.as_known import AsKnown, Kind, days_to_replay, replay_days
 from denguecast.evaluation.backtest import check_start, first_origin, replay, score_backtest, tracks_of
@@ -22,6 +24,7 @@ from denguecast.forecast.pooling import fit_members
 from denguecast.forecast.protocol import Fitted, Forecaster
 from denguecast.ingest.inputs import long_enough
 from denguecast.ingest.series.series_table import recounted, recounted_places
+from denguecast.issuing.indicators import Counts, indicators, with_deaths_and_larvae
 from denguecast.issuing.issue import issue, newest_origins, with_pool_fits, with_totals
 from denguecast.nowcast.completing import completed
 from denguecast.quality.believing import believed
@@ -160,7 +163,10 @@ class Pipeline:
     @cached_property
     def groups(self) -> Groups:
         places, notes = self.believed
-        groups = form_groups(places, self.settings, is_live=self.is_live)
+        settings, is_one_calendar = self.settings, len({place.calendar for place in places}) == 1
+        if settings.total is None and self.folder and self.is_live and is_one_calendar:
+            settings = settings.model_copy(update={"total": True})  # A bulletin leads with the whole area.
+        groups = form_groups(places, settings, is_live=self.is_live)
         return replace(groups, notes=notes + groups.notes)
 
     @cached_property
@@ -190,6 +196,26 @@ class Pipeline:
         main = get_forecaster(self.settings.forecast.forecaster)
         return fit_members([members[name] for name in names], main, newest_origins, horizon, self.settings)
 
+    @cached_property
+    def counts(self) -> Counts:
+        """As reported, with the run's totals. The whole area has one even if it cannot be forecast."""
+        names = [place.name for place in self.known.places]
+        totals = dict(self.groups.parts) if self.known.can_be_forecast else {}
+        if (
+            len(names) > 1
+            and self.settings.total is not False
+            and not any(len(parts) == len(names) for parts in totals.values())
+        ):
+            totals.setdefault("Total" + " (total)" * ("Total" in names), names)
+        return Counts(inner_columns(self.known.weekly), totals, self.known.period)
+
+    def _indicators(self) -> pd.DataFrame:
+        years = self.counts.rows.year.unique().tolist()
+        return indicators(
+            self.counts,
+            {(place.name, year): place.population_in(year) for place in self.known.places for year in years},
+        )
+
     def run(self) -> Results:
         """All the tables of a published run."""
         dataset = self.published
@@ -198,12 +224,13 @@ class Pipeline:
             Note("warning", text("Unconfirmed: {query}", query=each.text), each.cells[0].location)
             for each in self.unconfirmed
         ]
-        counts = Results({"weekly": inner_columns(dataset.weekly)}, notes)
+        counts = Results({"weekly": self.counts.weekly, "indicators": self._indicators()}, notes)
         if not dataset.can_be_forecast:
             return self.runner.call(with_revisions, counts, self.history, dataset.period)
         fits, forecasts = self.fit(), self.forecast()
+        status = with_deaths_and_larvae(forecasts.tables["status"], self.counts, self.settings)
         names = {cell.location for query in self.unconfirmed for cell in query.cells}
-        forecasts.tables["status"]["is_unconfirmed"] = forecasts.tables["status"].location.isin(names)
+        forecasts.tables["status"] = status.assign(is_unconfirmed=status.location.isin(names))
         parts = [counts, *fits, forecasts]
         return self.runner.call(with_track_record, parts, self.history, self.groups.parts, dataset.period)
 

@@ -65,6 +65,9 @@ def _manifest(pipeline: Pipeline, results: Results, is_sample: bool) -> dict[str
     before = history.last_bulletin if history.levels else None
     about = {
         "totals": groups.parts,
+        "listed": [
+            place.name for place in sorted(pipeline.known.places, key=lambda place: place.position_in_list)
+        ],
         "replaces": correction(history, results.tables, groups.parts),
         "returns": returns(dataset, results.tables["weekly"].period_start.max().date(), settings.reporting),
         "unconfirmed": [

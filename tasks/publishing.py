@@ -8,6 +8,7 @@ from denguecast.evaluation.as_known import Kind
 from denguecast.outputs.brief.layout import brief_files, parent_briefs
 from denguecast.outputs.page.backtest import backtest_files
 from denguecast.outputs.page.bulletin import Charts, bulletin_page, charts_of
+from denguecast.outputs.word import word_report
 from denguecast.outputs.workbook import summary_workbook
 from denguecast.pipeline import Pipeline
 from denguecast.results import Results, Tables, by_location
@@ -23,11 +24,13 @@ from denguecast.time.periods import PERIODS, Period
 from denguecast.view.bulletin import bulletin_of
 from denguecast.view.chapter import Chapter, chapter_of
 from denguecast.view.overview import overview, parents_of
+from denguecast.view.report import report_of
 from denguecast.view.standing import Standing
 from tasks.stage import stage
 
 _FOR_THE_METHOD = ("weekly", "biting_rate", "simulation", "held_out", "importance", "forecast_transmission")
-_UNSHOWN = ("forecast_samples", "forecast_state", "issued", "issued_alerts", "weather_response")
+_FOR_THE_AREA = ("weekly", "channel", "forecast", "indicators", "month_totals")
+_UNSHOWN = ("indicators", "forecast_samples", "forecast_state", "issued", "issued_alerts", "weather_response")
 _FOR_NO_CHAPTER = (*_FOR_THE_METHOD, *_UNSHOWN)
 
 
@@ -41,9 +44,9 @@ def write_outputs(pipeline: Pipeline, results: Results, manifest: dict[str, Any]
     """Work the view out once, and lay it out in every form."""
     dataset, settings, runner = pipeline.published, pipeline.settings, pipeline.runner
     status = results.tables["status"] if dataset.can_be_forecast else empty_table("status")
-    weekly = results.tables["weekly"]
+    area = {name: results.tables[name] for name in _FOR_THE_AREA if name in results.tables}
     t = settings.language(dataset.period)
-    view = overview(status, manifest, settings, t, dataset.outlines, weekly=weekly)
+    view = overview(status, manifest, settings, t, dataset.outlines, tables=area)
     # Only the first few get the method's figures, which are large.
     illustrated = [row.location for row in view.rows[: settings.report.method_figures]]
     tables = by_location(
@@ -65,13 +68,16 @@ def write_outputs(pipeline: Pipeline, results: Results, manifest: dict[str, Any]
         "report.html": runner.call(
             bulletin_page, bulletin, {c.location: own for c, own in written}, manifest, t
         ),
+        "report.docx": runner.call(
+            word_report, report_of(area, manifest, view, settings, t), t, settings.report.logo
+        ),
         "summary.xlsx": runner.call(summary_workbook, bulletin, t),
     }
     if settings.report.parent_briefs:
         parents = parents_of(status, manifest)
         samples = partial(rows_of, results, "forecast_samples")
         files |= runner.call(
-            parent_briefs, status, samples, manifest, settings, t, dataset.outlines, parents, weekly
+            parent_briefs, status, samples, manifest, settings, t, dataset.outlines, parents, area
         )
     return files | next(brief)
 

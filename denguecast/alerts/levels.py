@@ -101,5 +101,9 @@ def ranked(status: pd.DataFrame) -> pd.DataFrame:
     # Only differences that the reader is shown may decide.
     chance = status.exceedance_probability.map(whole_percent, na_action="ignore").clip(upper=99)
     chance += status.exceedance_probability > 0.99
-    keys = status.assign(urgency=urgency, chance=chance)[["urgency", "chance", "near_total"]]
+    # Of the places at one level of alert, those with many larvae are where action can do most.
+    larvae = (urgency >= 1) & status.get("is_larva_free_low", False)
+    keys = status.assign(urgency=urgency, larvae=larvae, chance=chance)[
+        ["urgency", "larvae", "chance", "near_total"]
+    ]
     return status.loc[keys.sort_values(list(keys), ascending=False, kind="stable").index]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +38,7 @@ from denguecast.ingest.series.series_table import (
 )
 from denguecast.ingest.series.stations import Stations, daily_values, with_station_keys
 from denguecast.ingest.series.totals import without_hidden_totals
-from denguecast.ingest.series.zeros import with_zeros
+from denguecast.ingest.series.zeros import with_zeros, without_zeros_ahead
 from denguecast.record.entries import Entry, with_entries
 from denguecast.record.statements import EXPORT, Record
 from denguecast.settings import Settings
@@ -130,7 +130,11 @@ def read_with_entries(
         as_of=as_of,
         confirmed=confirmed,
         saved_on={
-            own.file.iloc[0]: date.fromtimestamp(own.modified.iloc[0]) for own in records.cases if len(own)
+            own.file.iloc[0]: settings.schedule.local(
+                datetime.fromtimestamp(own.modified.iloc[0], UTC).isoformat()
+            ).date()
+            for own in records.cases
+            if len(own)
         },
     )
 
@@ -160,7 +164,7 @@ def _case_places(
     rows, became = name_locations(rows, settings.cases, findings)
     rows = with_known_period(with_zeros(rows, settings.cases, findings), "location")
     rows, period = in_one_period(rows, settings.cases, findings)
-    keys = ["location", "date", "days"]
+    rows, keys = without_zeros_ahead(rows), ["location", "date", "days"]
     named = download_days(rows, keys, settings.schedule.today(), findings)
     rows = dated(rows, settings.cases.newest_file, keys, named)
     rows = without_wiping_zeros(rows, settings.cases, findings)

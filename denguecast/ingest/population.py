@@ -84,6 +84,9 @@ def _rows(table: Table, findings: Findings) -> Iterator[tuple[str, int, float, s
         if (heading.says("population") and not heading.says("rate", "male", "female"))
         or typed[0] == typed.string
     }
+    totals = [column for column, heading in enumerate(table.headings) if heading.only_says("total")]
+    if not columns and totals and any(heading.says("male") for heading in table.headings):
+        columns = {totals[0]: 0}
     if not columns and "population" in table.columns:
         columns = {table.columns["population"]: 0}
     if not columns or "location" not in table.columns:

@@ -124,7 +124,6 @@ def _status(
         "cases_believed": place.believed.cases[-1],
         "doubt": place.believed.doubts[-1] or None,
         "may_be_late": may_be_late(place),
-        "is_unconfirmed": False,
         "steps_without_report": silent,
         "has_recent_report": period.days * silent <= settings.reporting.stale_days,
         "recent_trend": trend_so_far(place),

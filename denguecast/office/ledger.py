@@ -1,8 +1,8 @@
 """Typing counts: what is there, what would change, what to ask first, and each count's history."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 
@@ -62,10 +62,31 @@ class Ledger:
     @cached_property
     def _values(self) -> dict[str, dict[tuple[str, pd.Timestamp], float]]:
         table = inner_columns(self.dataset.weekly).set_index(["location", "period_start"])
-        return {measure: table[measure].dropna().to_dict() for measure in MEASURES}
+        assert self.dataset.record
+        # Deaths and larvae may be known of a period whose cases are not.
+        others = {
+            measure: self.dataset.record.as_known_on(self.settings.schedule.today(), measure)
+            for measure in MEASURES[1:]
+        }
+        return {measure: others.get(measure, table.cases).dropna().to_dict() for measure in MEASURES}
 
     def value(self, location: str, start: date, measure: str = "cases") -> float | None:
         return self._values[measure].get((location, pd.Timestamp(start)))
+
+    def changed_since(self, seen: Mapping[Cell, str]) -> list[Cell]:
+        """`seen` has each new figure with the text that it replaces.
+
+        Returns those that stand in place of both.
+        """
+        now = {
+            cell: replace(cell, value=self.value(cell.location, cell.period_start, cell.measure))
+            for cell in seen
+        }
+        return [
+            now[cell]
+            for cell, then in seen.items()
+            if now[cell] not in (cell, self.cell(cell.location, cell.period_start, cell.measure, then))
+        ]
 
     def moved(self, start: date, steps: int) -> date:
         return self.calendar.start(self.calendar.number([start]) + steps)[0].item()

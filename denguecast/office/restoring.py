@@ -129,12 +129,24 @@ def _moved_in(folder: Workdir, draft: Path, names: list[str]) -> Restored:
         for name in names
         if name.startswith(f"{each}/")
     }
-    # A run that was pruned or withdrawn here stays so.
+    # A run or a file that was pruned or withdrawn here stays so.
     gone = {path.name for parent in (folder.archive, folder.withdrawn / "runs") for path in parent.glob("*")}
+    withdrawn = [
+        path
+        for role in ("cases", "climate")
+        for path in (folder.withdrawn / role).glob("*")
+        if path.is_file()
+    ]
     added = 0
     for name in [*sorted(each for each in wholes if not (root / each).exists()), *names]:
         source, target = draft / name, root / name
         is_gone = name.startswith((RUN_FOLDERS[0], RUN_FOLDERS[2])) and not gone.isdisjoint(name.split("/"))
+        if name.startswith("data/raw/") and source.is_file() and not target.exists():
+            is_gone = any(
+                filecmp.cmp(source, path, shallow=False)
+                and source.stat().st_mtime <= path.stat().st_mtime + 1
+                for path in withdrawn
+            )
         if (
             is_gone
             or not source.exists()

@@ -103,7 +103,7 @@ def about_counts(places: Sequence[Place], table: Floats, day: date) -> Iterator[
         odd = [column for column in odd if column not in (one, other)]
     for column in odd:
         sentence = text(
-            "{name} has {count:g} cases, where about {likely:.0f} were likely.",
+            "{name} has {count:g} cases, where the likely count is about {likely:.0f}.",
             name=places[column].name,
             count=counts[column],
             likely=likely.means[column],
@@ -150,15 +150,20 @@ def _is_shifted(counts: Floats, likely: Likely, known: list[int]) -> bool:
 
 def _about_measures(dataset: Dataset, starts: Collection[date] | None) -> Iterator[Query]:
     table = inner_columns(dataset.weekly)
-    odd = table[(table.deaths > table.cases.fillna(0)) | (table.larva_free_pct > 100)]
+    odd = table[
+        (table.deaths > table.cases.fillna(0))
+        | (table.larva_free_pct > 100)
+        | table.larva_free_pct.between(0, 1, "right")
+    ]
     for row in odd.itertuples():
         day = row.period_start.date()
         if day in (starts if starts is not None else [table.period_start.max().date()]):
-            if row.larva_free_pct > 100:
-                sentence = text(
-                    "{name} has a larva-free rate of {rate:g}%, which is over 100.",
-                    name=row.location,
-                    rate=row.larva_free_pct,
+            if row.larva_free_pct > 100 or 0 < row.larva_free_pct <= 1:
+                about = {"name": row.location, "rate": row.larva_free_pct}
+                sentence = (
+                    text("{name} has a larva-free rate of {rate:g}%, which is over 100.", **about)
+                    if row.larva_free_pct > 100
+                    else text("{name} has a larva-free rate of only {rate:g}%.", **about)
                 )
                 yield Query(
                     "measure",

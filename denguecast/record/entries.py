@@ -1,6 +1,7 @@
 """What an office types: counts, corrections, and its word that an odd count is right."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 
@@ -45,6 +46,20 @@ def filed_values(record: Record) -> dict[tuple[str, pd.Timestamp, str], float]:
     return rows.dropna(subset="value").set_index([*KEYS, "measure"]).value.to_dict()
 
 
+def _filled_since(entry: Entry, filed: Mapping[tuple[str, pd.Timestamp, str], float]) -> set[date]:
+    """Periods whose zeros were struck out together, and that a file has now filled in.
+
+    Its zeros are true ones.
+    """
+    struck = [
+        cell
+        for cell, then in zip(entry.cells, entry.in_files, strict=True)
+        if cell.value is None and then == 0
+    ]
+    sizes = Counter(cell.period_start for cell in struck)
+    return {cell.period_start for cell in struck if filed.get(cell.key) and sizes[cell.period_start] > 2}
+
+
 def with_entries(record: Record, entries: Sequence[Entry]) -> Record:
     """A typed figure stands until a file says something new. One that only repeats the old slip does not."""
     entries = [entry for entry in entries if entry.period == record.period.name and entry.cells]
@@ -57,9 +72,11 @@ def with_entries(record: Record, entries: Sequence[Entry]) -> Record:
                 *cell.key,
                 np.nan if cell.value is None else cell.value,
                 entry.saved_at.date(),
-                filed.get(cell.key) in (None, then),
+                filed.get(cell.key) in (None, then)
+                and not (cell.value is None and cell.period_start in filled),
             )
             for entry in entries
+            for filled in [_filled_since(entry, filed)]
             for cell, then in zip(entry.cells, entry.in_files, strict=True)
             if cell.location in places
         ],

@@ -23,6 +23,7 @@ from denguecast.settings.sections import (
     SmoothingSettings,
     StorageSettings,
     SvrSettings,
+    TargetSettings,
     TransmissionSettings,
     WebhookSettings,
 )
@@ -51,6 +52,7 @@ __all__ = [
     "SmoothingSettings",
     "StorageSettings",
     "SvrSettings",
+    "TargetSettings",
     "TransmissionSettings",
     "WebhookSettings",
     "Weekday",

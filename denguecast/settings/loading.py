@@ -24,9 +24,10 @@ def load_settings(path: str | Path | None = None) -> Settings:
     check_path(population, path)
     if isinstance(population, str) and (path.parent / population).exists():
         values["population"] = str(path.parent / population)
-    if isinstance(report := values.get("report"), dict) and isinstance(report.get("geojson"), str):
-        check_path(report["geojson"], path)
-        report["geojson"] = str(path.parent / report["geojson"])
+    for key in ("geojson", "logo"):
+        if isinstance(report := values.get("report"), dict) and isinstance(report.get(key), str):
+            check_path(report[key], path)
+            report[key] = str(path.parent / report[key])
     return validated(values, str(path))
 
 

@@ -108,6 +108,18 @@ class KlbSettings(Section):
     period_ratio: float = Field(2, gt=1, le=100)
     month_ratio: float = Field(2, gt=1, le=100)
     year_ratio: float = Field(2, gt=1, le=100)
+    fatality_ratio: float = Field(1.5, gt=1, le=100)
+
+
+class TargetSettings(Section):
+    """`docs/report.md` has the sources of the defaults. `source` names the office's own."""
+
+    incidence_per_100k: float = Field(10, gt=0)
+    case_fatality_pct: float = Field(0.5, gt=0, le=100)
+    larva_free_pct: Percentile = 95
+    completeness_pct: Percentile = 90
+    timeliness_pct: Percentile = 80
+    source: str = ""
 
 
 class ScenarioSettings(Section):
@@ -174,6 +186,12 @@ class ReportSettings(Section):
     parent_briefs: bool = False
     geojson: str | None = None
     method_figures: int = Field(3, ge=0)
+    letterhead: tuple[str, ...] = ()
+    logo: str | None = None
+    signed_at: str = ""
+    signer_post: str = ""
+    signer_name: str = ""
+    signer_id: str = ""
 
     @field_validator("language")
     @classmethod
@@ -259,9 +277,11 @@ class Settings(Section):
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     alerts: AlertSettings = Field(default_factory=AlertSettings)
     klb: KlbSettings = Field(default_factory=KlbSettings)
+    targets: TargetSettings = Field(default_factory=TargetSettings)
     scenario: ScenarioSettings = Field(default_factory=ScenarioSettings)
     groups: dict[Annotated[str, Field(min_length=1)], tuple[str, ...]] = Field(default_factory=dict)
-    # A total of all locations: its name, or true or false. By default only monthly data gets one.
+    # A total of all locations: its name, or true or false. By default a run has one, and so has
+    # monthly data anywhere.
     total: bool | Annotated[str, Field(min_length=1)] | None = None
     report: ReportSettings = Field(default_factory=ReportSettings)
     # Where the work is done has no bearing on the results, so it is not recorded with them.

@@ -100,7 +100,17 @@ _RUN = {
         (FLAG, "may_be_late"),
         (NUMBER, "season_skill"),
         (WHOLE, "seasons_scored"),
-        (FLAG, "is_unconfirmed"),
+        (FLAG, "is_unconfirmed is_klb_fatality is_larva_free_low"),
+        (NUMBER, "deaths larva_free_pct"),
+    ),
+    "indicators": _schema(
+        (TEXT, "location"),
+        (WHOLE, "year"),
+        (NUMBER, "cases deaths case_fatality_pct incidence_per_100k"),
+        (TEXT, "endemicity"),
+        (FLAG, "is_total"),
+        (WHOLE, "periods_reported"),
+        (NUMBER, "population fatality_cases larva_free_pct cases_year_before"),
     ),
     "season": _schema(
         (TEXT, "location season"),

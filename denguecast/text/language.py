@@ -126,6 +126,11 @@ class Language(Formatter):
     def month(self, value: Any) -> str:
         return self.day(value).partition(" ")[2]
 
+    def long_month(self, day: date) -> str:
+        from babel.dates import format_date
+
+        return format_date(day, "MMMM y", self.code)
+
     def start(self, value: Any) -> str:
         """A period by its first day."""
         return self.day(value) if self.period == WEEK else self.month(value)

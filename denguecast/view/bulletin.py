@@ -9,9 +9,9 @@ from denguecast.settings import Settings
 from denguecast.text.language import Language
 from denguecast.text.notes import merged
 from denguecast.view.chapter import Chapter
+from denguecast.view.first_screen import Overview
 from denguecast.view.levels import klb_heading, klb_signs
 from denguecast.view.method_words import how_forecast, how_threshold, how_trends
-from denguecast.view.overview import Overview
 
 _REVISIONS_SHOWN, _WARNINGS_SHOWN = 15, 3
 

@@ -14,7 +14,7 @@ from denguecast.view.fit_scores import score_rows
 from denguecast.view.incidence import monthly_incidence
 from denguecast.view.levels import chance, klb_signs, level_name, level_of
 from denguecast.view.seasons import Season, SeasonWords, season_words, seasons_of
-from denguecast.view.standing import Range, Standing, known, ranged
+from denguecast.view.standing import Range, Standing, known, ranged, ranges_ahead
 from denguecast.view.weather import effect_rows, weather_sentence
 from denguecast.view.what_if import WhatIf, what_if_words
 
@@ -83,7 +83,9 @@ def chapter_of(
         f"{meaning}: {t('unknown')}" for name, (_, meaning) in signs if is_silent or pd.isna(status[name])
     ]
     coming = []
-    for (day, cases), alert in zip(_ranges(tables["forecast"]), tables["alerts"].itertuples(), strict=True):
+    for (day, cases), alert in zip(
+        ranges_ahead(tables["forecast"]), tables["alerts"].itertuples(), strict=True
+    ):
         level, probability = (
             ("silent", None) if is_silent else (level_of(alert), alert.exceedance_probability)
         )
@@ -106,7 +108,7 @@ def chapter_of(
         + _climate(skill, status, t),
         klb="; ".join([*(row.klb.values() or [t("none")] * (not is_silent)), *unknown]),
         coming=coming,
-        further=[Coming(row.name, *each) for each in _ranges(tables["outlook"])]
+        further=[Coming(row.name, *each) for each in ranges_ahead(tables["outlook"])]
         if "outlook" in tables
         else [],
         doubted=[
@@ -126,13 +128,6 @@ def chapter_of(
         scores=score_rows(tables["metrics"], t) if "metrics" in tables else [],
         weather=weather_sentence(tables, t),
         weather_effects=effect_rows(tables["weather_effects"], t) if "weather_effects" in tables else [],
-    )
-
-
-def _ranges(forecast: pd.DataFrame) -> list[tuple[date, Range]]:
-    middle, low, high = (forecast[forecast.output_type_id == level] for level in (0.5, 0.05, 0.95))
-    return list(
-        zip(middle.target_end_date.dt.date, map(Range, middle.value, low.value, high.value), strict=True)
     )
 
 

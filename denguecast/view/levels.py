@@ -64,7 +64,14 @@ def chance(probability: float | None) -> str:
     return "–" if probability is None else percent(probability)
 
 
-_KLB_SIGNS = ("first_appearance", "three_rises", "doubled_period", "doubled_month", "doubled_year")
+_KLB_SIGNS = (
+    "first_appearance",
+    "three_rises",
+    "doubled_period",
+    "doubled_month",
+    "doubled_year",
+    "fatality",
+)
 
 
 def klb_signs(rule: KlbSettings, t: Language) -> dict[str, tuple[str, str]]:
@@ -75,10 +82,11 @@ def klb_signs(rule: KlbSettings, t: Language) -> dict[str, tuple[str, str]]:
         t("{times:g} times the week before", times=rule.period_ratio),
         t("a month at {times:g} times last calendar year's mean", times=rule.month_ratio),
         t("twelve months at {times:g} times last calendar year's mean", times=rule.year_ratio),
+        t("case fatality at {times:g} times the week before", times=rule.fatality_ratio),
     ]
     return {
         f"is_klb_{name}": sign
-        for name, sign in zip(_KLB_SIGNS, zip("abcde", meanings, strict=True), strict=True)
+        for name, sign in zip(_KLB_SIGNS, zip("abcdef", meanings, strict=True), strict=True)
     }
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from denguecast.alerts.levels import LEVELS
-from denguecast.settings import Settings
+from denguecast.settings import Settings, TargetSettings
 from denguecast.text.language import Language
 from denguecast.view.actions import actions
 from denguecast.view.levels import NO_LEVELS, level_name
@@ -71,3 +71,19 @@ def most_urgent_words(urgent: list[Standing], steps: list[Step], t: Language) ->
         )
         parts += [f"{names} ({level_name(step.level, t)}).", *step.actions[: 2 if len(shown) == 1 else 1]]
     return " ".join(parts)
+
+
+def area_level(area: str, own: Standing | None, t: Language) -> str:
+    return f"{area}: {own.level_name} {own.change}".strip() + "." if own else ""
+
+
+def larvae_words(rows: list[Standing], targets: TargetSettings, t: Language) -> list[str]:
+    low = [
+        f"{row.name} ({t.number(row.low_larva_free, 1)}%)" for row in rows if row.low_larva_free is not None
+    ]
+    said = t(
+        "Moved up within their level, because their larva-free rate (ABJ) is under {target:g}%: {names}.",
+        target=targets.larva_free_pct,
+        names=first_names(low, _NAMED_IN_ACTIONS, t),
+    )
+    return [said] * bool(low)

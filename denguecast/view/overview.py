@@ -1,7 +1,7 @@
 """The first screen: the whole area's situation, where each location stands, and what to do."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -10,67 +10,47 @@ import pandas as pd
 from denguecast.alerts.levels import LEVELS, ranked
 from denguecast.dataset import Outline
 from denguecast.ingest.gazetteer import known_areas, known_in
+from denguecast.issuing.indicators import Counts
+from denguecast.results import Tables
 from denguecast.settings import Settings, validated
 from denguecast.store.runs import Run
 from denguecast.text.language import Language
 from denguecast.text.sentences import at, some
 from denguecast.time.periods import inner_columns
+from denguecast.view.area import curve_of, deaths_in_words, year_so_far
+from denguecast.view.first_screen import Overview
 from denguecast.view.heading import area_name, banners_of, doubted_counts, period_in_words, who_reported
 from denguecast.view.levels import level_name
-from denguecast.view.map import Map, outline_map, tile_map
+from denguecast.view.map import outline_map, tile_map
 from denguecast.view.name_lists import NAMED
-from denguecast.view.next_steps import Step, in_place_of_levels, most_urgent_words, no_alert_words, steps_for
+from denguecast.view.next_steps import (
+    area_level,
+    in_place_of_levels,
+    larvae_words,
+    most_urgent_words,
+    no_alert_words,
+    steps_for,
+)
 from denguecast.view.reported_counts import Reported, cases_so_far, reported_of, reporting_now, summed
 from denguecast.view.returns import Returns, returns_words
 from denguecast.view.short_history import SEASON_TAKES_A_YEAR, no_forecast_yet, not_known_yet
 from denguecast.view.situation import cases_ahead, cases_in_words, thresholds_and_changes
-from denguecast.view.standing import Standing, standing_of
+from denguecast.view.standing import standing_of
 
-_MOST_URGENT, _LISTED = 3, 8
-_COUNTS_LISTED = 12
-
-
-@dataclass(frozen=True)
-class Overview:
-    """If no location is long enough to forecast it has no `rows`, and shows `too_short` alone."""
-
-    area: str
-    office: str
-    when: str
-    reported: str
-    banners: list[str]
-    sentences: list[str]
-    most_urgent: str
-    # The highest, of locations and totals alike.
-    level: str
-    map: Map | None
-    steps: list[Step]
-    steps_note: str
-    rows: list[Standing]
-    totals: list[Standing]
-    legend: list[tuple[str, str]]
-    meaning: str
-    # What a short history cannot tell yet, and when it will.
-    not_yet: list[str]
-    too_short: list[Reported]
-    # Their sum, if they are all that there is.
-    too_short_total: Reported | None = None
-    returns: Returns | None = None
-
-    @property
-    def too_short_listed(self) -> list[Reported]:
-        return self.too_short[:_COUNTS_LISTED]
-
-    @property
-    def listed(self) -> list[Standing]:
-        """Where there is room for a few only: the totals that have an alert, and the most urgent."""
-        return [row for row in self.totals if row.level in LEVELS[1:]][:_LISTED] + self.rows[:_LISTED]
+_MOST_URGENT = 3
 
 
-def overview_of(run: Run, t: Language) -> Overview:
+def area_tables(run: Run) -> dict[str, pd.DataFrame]:
+    """What `overview` needs beside the status. A run of an earlier release gives its counts alone."""
+    names = ("weekly", "channel", "forecast") if run.has("indicators") else ("weekly",)
+    return {name: inner_columns(run.table(name)) for name in names}
+
+
+def overview_of(run: Run, t: Language, outlines: Sequence[Outline] = ()) -> Overview:
     settings = validated(run.manifest["settings"], str(run.folder))
-    weekly = run.table("weekly") if run.manifest.get("too_short") else None
-    return overview(inner_columns(run.table("status")), run.manifest, settings, t, weekly=weekly)
+    return overview(
+        inner_columns(run.table("status")), run.manifest, settings, t, outlines, tables=area_tables(run)
+    )
 
 
 def parents_of(status: pd.DataFrame, manifest: Mapping[str, Any]) -> list[str]:
@@ -86,16 +66,52 @@ def overview(
     t: Language,
     outlines: Sequence[Outline] = (),
     parent: tuple[str, Any] | None = None,
-    weekly: pd.DataFrame | None = None,
+    tables: Tables | None = None,
 ) -> Overview:
     """`parent` narrows it to one parent area: its name, and its forecast with the columns of `status`.
 
-    `weekly` has the counts of the locations that are too short to forecast.
+    `tables` are `weekly`, for the counts, and `channel` and `forecast`, for the area's curve.
     """
-    short = [] if weekly is None else reported_of(weekly, manifest.get("too_short", {}), t)
+    tables = tables or {}
+    short = reported_of(tables["weekly"], manifest.get("too_short", {}), t) if tables else []
     short = [each for each in short if not parent or each.parent == parent[0]]
     if status.empty or (parent and not (status.parent[~status.is_total] == parent[0]).any()):
-        return _counts_alone(short, parent[0] if parent else "", manifest, settings, t)
+        view = _counts_alone(short, parent[0] if parent else "", manifest, settings, t)
+    else:
+        view = _with_levels(status, short, manifest, settings, t, outlines, parent)
+    return (
+        _with_counts(view, tables, manifest, t, is_whole=not parent)
+        if "deaths" in tables.get("weekly", ())
+        else view
+    )
+
+
+def _with_counts(
+    view: Overview, tables: Tables, manifest: Mapping[str, Any], t: Language, *, is_whole: bool
+) -> Overview:
+    whole, names = view.whole, view.names
+    if is_whole:
+        names = {key: t.location(key) for key in tables["weekly"].location.unique()} | names
+    totals = {whole.location: manifest["totals"][whole.location]} if whole and not whole.rank else {}
+    counts = Counts(tables["weekly"], totals, t.period)
+    view = replace(view, deaths=deaths_in_words(counts, names, t))
+    if not whole:
+        return view
+    sentences = [view.sentences[0], year_so_far(whole.location, counts, t), *view.sentences[1:]]
+    return replace(
+        view, sentences=list(filter(None, sentences)), curve=curve_of(whole.location, counts, tables)
+    )
+
+
+def _with_levels(
+    status: pd.DataFrame,
+    short: list[Reported],
+    manifest: Mapping[str, Any],
+    settings: Settings,
+    t: Language,
+    outlines: Sequence[Outline],
+    parent: tuple[str, Any] | None,
+) -> Overview:
     known, status = known_in(status), ranked(status)
     parts, totals = status[~status.is_total], status[status.is_total]
     if parent:
@@ -114,6 +130,9 @@ def overview(
         standing_of(each, n, area, cutoff, settings.klb, t) for n, each in enumerate(parts.itertuples(), 1)
     ]
     sums = [standing_of(each, None, area, cutoff, settings.klb, t) for each in totals.itertuples()]
+    key = getattr(whole, "location", None)
+    sums.sort(key=lambda row: row.location != key)
+    own = next((row for row in sums + rows if row.location == key), None)
     now = parts[(parts.reference_date == pd.Timestamp(cutoff)) & parts.cases.notna()]
     alerted = [row for row in sums if row.level in LEVELS[1:]]
     steps = steps_for(alerted + rows, settings, t)
@@ -138,7 +157,7 @@ def overview(
         + doubted_counts(now, t),
         banners=banners_of(manifest, settings, t),
         sentences=[
-            cases_in_words(now, totals[totals.location == getattr(whole, "location", None)], t),
+            cases_in_words(now, totals[totals.location == key], t),
             cases_ahead(parts, whole, t),
             thresholds_and_changes(rows, sums, parts, manifest, t),
         ],
@@ -179,6 +198,10 @@ def overview(
         ),
         not_yet=_not_yet(parts, short, manifest, t),
         too_short=short,
+        whole=own,
+        area_level=area_level(area, own, t),
+        ahead=cases_ahead(parts, whole, t),
+        larvae=larvae_words(rows, settings.targets, t),
         returns=None if parent else _returns(manifest, {row.location: row.name for row in rows}, t),
     )
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from denguecast.alerts.levels import status_reason
+from denguecast.alerts.levels import LEVELS, status_reason
 from denguecast.settings import KlbSettings
 from denguecast.text.language import Language
 from denguecast.view.levels import (
@@ -30,6 +30,13 @@ class Range(NamedTuple):
     @classmethod
     def of(cls, row: Any, name: str) -> "Range":
         return cls(*(float(getattr(row, name + end)) for end in ("", "_low", "_high")))
+
+
+def ranges_ahead(forecast: pd.DataFrame) -> list[tuple[date, Range]]:
+    middle, low, high = (forecast[forecast.output_type_id == level] for level in (0.5, 0.05, 0.95))
+    return list(
+        zip(middle.target_end_date.dt.date, map(Range, middle.value, low.value, high.value), strict=True)
+    )
 
 
 def ranged(figure: Range | None, t: Language) -> str:
@@ -72,10 +79,16 @@ class Standing:
     peak: Range | None
     # By letter, the meanings of the signs that are up.
     klb: dict[str, str]
+    # The larva-free rate, if it is under its target in a location at watch or above.
+    low_larva_free: float | None = None
 
     @property
     def chance(self) -> str:
         return chance(self.probability)
+
+    @property
+    def klb_words(self) -> list[str]:
+        return [f"KLB: {'; '.join(self.klb.values())}."] * bool(self.klb)
 
     def line(self, t: Language) -> str:
         """For a message or a terminal."""
@@ -111,7 +124,7 @@ def standing_of(
     )
     return Standing(
         location=status.location,
-        name=area if status.location == "all" else status.name,
+        name=area if status.location == "all" else t("Total") if status.location == "Total" else status.name,
         parent=status.parent if pd.notna(status.parent) else "",
         rank=rank,
         level=level,
@@ -133,7 +146,12 @@ def standing_of(
         near_total=near,
         far_total=far,
         peak=peak,
+        low_larva_free=status.larva_free_pct
+        if rank and level in LEVELS[1:] and getattr(status, "is_larva_free_low", False)
+        else None,
         klb=dict(
-            sign for name, sign in klb_signs(klb, t).items() if is_current and known(getattr(status, name))
+            sign
+            for name, sign in klb_signs(klb, t).items()
+            if is_current and known(getattr(status, name, None))
         ),
     )

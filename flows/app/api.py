@@ -90,7 +90,7 @@ def forecast(visit: Visiting, location: Location = None) -> Response:
 def bulletin(visit: Visiting) -> dict[str, Any]:
     """The latest bulletin's first screen, as the page shows it. A range is its median, low and high."""
     view = (latest := visit.latest()) and latest_overview(latest, visit.t.code)
-    return asdict(replace(view, map=None)) if view else {}
+    return asdict(replace(view, map=None, curve=None)) if view else {}
 
 
 @router.get("/runs")

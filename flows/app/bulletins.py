@@ -9,6 +9,7 @@ from functools import lru_cache
 import pandas as pd
 from fastapi import APIRouter, HTTPException, Response
 
+from denguecast.office.past_reports import months_with_counts, past_report
 from denguecast.outputs.charts.svg import record_chart
 from denguecast.request import RunRequest
 from denguecast.sample import REPLAYED_DAY
@@ -19,7 +20,8 @@ from denguecast.store.runs import Run, open_run, stale
 from denguecast.store.workdir import FAILURE_FILE, Workdir
 from denguecast.text.language import Language
 from denguecast.text.sentences import text
-from denguecast.view.overview import Overview, overview_of
+from denguecast.view.first_screen import Overview
+from denguecast.view.overview import overview_of
 from denguecast.view.track_record import issued_forecasts
 from flows.app.guards import Form
 from flows.app.site import Published, Visit, Visiting, go_to
@@ -104,6 +106,10 @@ def _sent(run: Run, name: str) -> Response:
         raise HTTPException(404, text("There is no file {name!r}.", name=name))
     if name == "report.html":
         return Response(body, headers={"Content-Security-Policy": _BULLETIN_POLICY}, media_type="text/html")
+    return _attachment(body, name)
+
+
+def _attachment(body: bytes, name: str) -> Response:
     saved_as = {"Content-Disposition": f'attachment; filename="{name}"'}
     return Response(
         body, headers=saved_as, media_type=mimetypes.guess_type(name)[0] or "application/octet-stream"
@@ -122,9 +128,12 @@ def bulletins(
     visit: Visiting, location: str | None = None, horizon: int = 1, withdrawn: bool = False
 ) -> Response:
     runs, latest = published_runs(visit.folder)[::-1], visit.latest()
+    months = months_with_counts(latest.run) if latest else []
     if latest is None or not latest.run.has_forecast:
         local = visit.request.schedule.local
-        return visit.page("bulletins.html", runs=runs, record=None, withdrawn=withdrawn, local=local)
+        return visit.page(
+            "bulletins.html", runs=runs, months=months, record=None, withdrawn=withdrawn, local=local
+        )
     t = _language(latest.run, visit.t.code)
     issued, counts, names = _record(latest, visit.folder, tuple(run.folder.name for run in runs))
     location = location if location in names else next(iter(names))
@@ -152,6 +161,7 @@ def bulletins(
         t=t,
         runs=runs,
         record=record,
+        months=months,
         withdrawn=withdrawn,
         local=visit.request.schedule.local,
     )
@@ -164,6 +174,15 @@ def _record(
     status = latest.run.table("status").sort_values(["is_total", "location"], ascending=[False, True])
     names = dict(zip(status.location, status.get("name", status.location), strict=True))
     return issued_forecasts(folder, latest.run), reported_counts(latest.run), names
+
+
+@router.get("/report")
+def report(visit: Visiting, period: str) -> Response:
+    run = visit.required_run().run
+    content = past_report(
+        visit.request, visit.folder, run, period, _language(run, visit.for_a_run().language)
+    )
+    return _attachment(content, f"report-{period}.docx")
 
 
 @router.post("/withdraw-run")

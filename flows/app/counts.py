@@ -26,10 +26,17 @@ _EARLIER_SHOWN = 3
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
-def shown_queries(found: Sequence[Query], t: Language) -> list[dict[str, Any]]:
+def shown_queries(found: Sequence[Query], t: Language, form: FormData | None = None) -> list[dict[str, Any]]:
     """For `queries.html`. An answer names its query by the very values that were asked about."""
     return [
-        {"key": _key(each), "text": t.say(each.text), "kind": each.kind, "can_mend": bool(each.mended)}
+        {
+            "key": _key(each),
+            "text": t.say(each.text),
+            "kind": each.kind,
+            "can_mend": bool(each.mended),
+            "answer": (form or FormData()).get(_key(each), "open"),
+            "value": (form or FormData()).get(f"{_key(each)}-value", ""),
+        }
         for each in found
     ]
 
@@ -110,12 +117,35 @@ def save_counts(visit: Visiting, form: Form) -> Response:
             for name, typed in form.items()
             if name.partition(":")[0] in MEASURES and str(typed).strip() != form.get(f"was:{name}", "")
         ]
-        asked = ledger.queries_about(cells)
-        corrected, confirmed = answers(ledger, asked or queries(ledger.dataset, [start]), form)
+        asked, typed_in = ledger.queries_about(cells), {cell.key for cell in cells}
+        standing = [
+            each
+            for each in queries(ledger.dataset, [start])
+            if each.kind != "vanished" and typed_in.isdisjoint(cell.key for cell in each.cells)
+        ]
+        corrected, confirmed = answers(ledger, [*standing, *asked], form)
+        overtaken = ledger.changed_since(
+            {cell: str(form.get(f"was:{cell.measure}:{cell.location}", "")) for cell in cells}
+        )
     except InputError as error:
         return _page(visit, ledger, start, form, problem_text=t.say(error.text))
+    if overtaken:
+        # The page now shows what stands, so saving again replaces it knowingly.
+        seen = FormData(
+            [
+                (name, value)
+                for name, value in form.items()
+                if name not in {f"was:{cell.measure}:{cell.location}" for cell in overtaken}
+            ]
+        )
+        said = t(
+            "Meanwhile someone has saved another figure: {names}. Save again to replace it.",
+            names=", ".join(f"{cell.location} {t.number(cell.value)}" for cell in overtaken),
+        )
+        return _page(visit, ledger, start, seen, problem_text=said)
     if any(_key(each) not in form for each in asked):
-        return _page(visit, ledger, start, form, queries=shown_queries(asked, t))
+        shown = {_key(each): each for each in [*standing, *asked]}
+        return _page(visit, ledger, start, form, queries=shown_queries(list(shown.values()), t, form))
     changed = ledger.save({cell.key: cell for cell in cells + corrected}.values(), confirmed)
     if form.get("run"):
         visit.runner.start(visit.for_a_run(), has_news=True)

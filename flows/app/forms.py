@@ -81,6 +81,17 @@ def save_office(visit: Visiting, form: Form) -> Response:
     return go_to("/settings?done=saved")
 
 
+@router.post("/settings/letter")
+def save_letter(visit: Visiting, form: Form) -> Response:
+    typed = {
+        name: " ".join(str(form.get(name, "")).split()) or None
+        for name in ("signed_at", "signer_post", "signer_name", "signer_id")
+    }
+    lines = [line.strip() for line in str(form.get("letterhead", "")).splitlines() if line.strip()]
+    save(visit.request, {"report": typed | {"letterhead": lines or None}})
+    return go_to("/settings?done=saved")
+
+
 @router.post("/settings/lateness")
 def save_lateness(visit: Visiting, form: Form) -> Response:
     """Not knowing is an answer too, and leaves the delay to be judged from the counts."""

@@ -12,7 +12,7 @@ from denguecast.store.disk import replace_files
 from denguecast.store.runs import open_run
 from denguecast.text.sentences import some, text
 from denguecast.time.periods import inner_columns
-from denguecast.view.overview import overview, parents_of
+from denguecast.view.overview import area_tables, overview, parents_of
 from flows.terminal import say
 
 
@@ -49,10 +49,10 @@ def brief(request: RunRequest, areas: list[str], out: Path | None) -> int:
             )
         )
     path, t = Path(settings.report.geojson or ""), settings.language(run.period)
-    locations, weekly = list(status.location[~status.is_total]), run.table("weekly")
+    locations, tables = list(status.location[~status.is_total]), area_tables(run)
     outlines = read_outlines(path, locations)[0] if locations and path.is_file() else []
     files = (
-        {} if areas else brief_files(overview(status, run.manifest, settings, t, outlines, weekly=weekly), t)
+        {} if areas else brief_files(overview(status, run.manifest, settings, t, outlines, tables=tables), t)
     )
     paths = run.table("forecast_samples")
     wanted = [name for found in chosen for name in found] or parents
@@ -64,7 +64,7 @@ def brief(request: RunRequest, areas: list[str], out: Path | None) -> int:
         t,
         outlines,
         wanted,
-        weekly,
+        tables,
     )
     replace_files(out, files)
     for name in files:

@@ -8,8 +8,9 @@ from denguecast.request import RunRequest
 from denguecast.store.runs import Run, open_run
 from denguecast.text.language import Language
 from denguecast.text.sentences import text
+from denguecast.view.first_screen import Overview
 from denguecast.view.fit_scores import protocol_meanings, score_headings, score_rows
-from denguecast.view.overview import Overview, overview_of
+from denguecast.view.overview import overview_of
 from flows.terminal import console, progress, say, say_caveats, say_waiting, show_table
 
 
@@ -46,6 +47,7 @@ def run(request: RunRequest, wait_for_server: Callable[[], str]) -> int:
     say_waiting(request.courier().waiting())
     say("\n" + text("Bulletin: {path}", path=latest / "report.html"), "bold")
     say(text("Brief:    {path}, .png and .txt", path=latest / "brief.pdf"))
+    say(text("Word:     {path}", path=latest / "report.docx"))
     say(text("Excel:    {path}", path=latest / "summary.xlsx"))
     say(text("Tables:   {path}", path=latest))
     if published.manifest["models"]:
@@ -66,7 +68,7 @@ def _show_fit(published: Run, t: Language) -> None:
 
 def _show_levels(view: Overview, t: Language) -> None:
     say(f"\n{view.area}: {view.when}", "bold")
-    for line in (*view.banners, " ".join(view.sentences)):
+    for line in filter(None, (*view.banners, " ".join(view.sentences), view.deaths)):
         console().print(line)
     for row in view.listed:
         say(row.line(t))

@@ -137,7 +137,7 @@ def date_readings(cell: Cell) -> dict[str, date]:
     if isinstance(cell, date):
         day = cell.date() if isinstance(cell, datetime) else cell
         return {"day_first": day, "month_first": day}
-    typed = _WEEKDAY.sub("", _CLOCK.sub("", _typed(cell)))
+    typed = re.sub("[年月日]", " ", _WEEKDAY.sub("", _CLOCK.sub("", _typed(cell))))
     if re.fullmatch(r"\d{5}([.,]\d+)?", typed):
         return date_readings(_EXCEL_EPOCH + timedelta(days=int(typed[:5])))
     if re.fullmatch(r"\d{8}", typed):
@@ -214,14 +214,21 @@ def _refuse_half_converted(options: dict[Cell, dict[str, date]]) -> None:
     """Excel in an American locale swaps day and month up to the 12th and leaves the rest text."""
     stored = [found["day_first"] for cell, found in options.items() if not isinstance(cell, str)]
     typed = [found for cell, found in options.items() if isinstance(cell, str)]
-    if not (stored and typed) or any(d.day > 12 for d in stored) or any(len(f) > 1 for f in typed):
+    are_months = len(stored) > 12 and {d.month for d in stored} == {1} and len({d.day for d in stored}) > 7
+    if (
+        not (stored and (typed or are_months))
+        or any(d.day > 12 for d in stored)
+        or any(len(f) > 1 for f in typed)
+    ):
         return
     rest = [next(iter(found.values())) for found in typed]
     swapped = [date(day.year, day.day, day.month) for day in stored]
 
-    def unevenness(days: list[date]) -> int:
-        days = sorted(days + rest)
-        return sum((b - a).days ** 2 for a, b in pairwise(days))
+    def unevenness(days: list[date]) -> list[int]:
+        """A whole year has the same dates either way round, and then the order of the rows decides."""
+        own, others = iter(days), iter(rest)
+        in_rows = [next(others if isinstance(cell, str) else own) for cell in options]
+        return [sum((b - a).days ** 2 for a, b in pairwise(each)) for each in (sorted(in_rows), in_rows)]
 
     if unevenness(swapped) < unevenness(stored):
         raise DateError(

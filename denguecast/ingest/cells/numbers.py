@@ -42,7 +42,7 @@ def readings(cell: Cell) -> dict[str, float]:
     if isinstance(cell, int | float | Decimal):
         return dict.fromkeys(".,", float(cell)) if math.isfinite(cell) else {}
     typed = " ".join(unicodedata.normalize("NFKC", str(cell)).split()).replace("−", "-").lstrip("'")
-    typed = _OUR_UNIT.sub("", typed)
+    typed = "0" if typed.casefold() in ("nihil", "nil") else _OUR_UNIT.sub("", typed)
     found = {}
     for mark, other in (".,", ",."):
         digits = re.sub(f"[{other} ']", "", typed) if _GROUPED[mark].fullmatch(typed) else typed

@@ -17,6 +17,8 @@ from denguecast.text.sentences import at, counted, some, text
 
 _ICD_10 = re.compile(r"(?i)\ba ?9[017]")
 _DENIED = re.compile(r"(?i)\b(non|not|no|bukan|n[aã]o)[ -]+(dengue|dbd|dhf|demam)")
+# One negative test does not undo a diagnosis.
+_TEST_RESULT = re.compile(r"(?i)((posi|nega)ti(f|ve|vo)|-)?")
 _ALL = {"all", "semua", "seluruh", "todos", "todas", "both", "ambos", "lp", "keseluruhan"}
 _STATUSES = ("suspected", "confirmed", "notified", "part")
 # From a list of patients, a label is shown only if it is in known words or so many patients have it.
@@ -125,7 +127,8 @@ def keep_dengue_rows(table: Table, decided: set[int], settings: FileSettings, fi
         if column not in decided and kind in ("disease", "status"):
             labels = set(_counted(table, column))
             kept = _dengue_labels(labels, is_status=kind == "status", is_list=table.is_list)
-            if _is_mere_remark(table, column, labels - kept):
+            is_test = all(map(_TEST_RESULT.fullmatch, labels)) and "disease" in table.labels.values()
+            if (is_test and table.is_list) or _is_mere_remark(table, column, labels - kept):
                 continue
             if table.headings[column].says("indicator"):
                 # `Fogging DBD` names dengue too.
@@ -205,7 +208,8 @@ def _keep(table: Table, column: int, kept: set[str], settings: FileSettings, fin
         raise error
     left_out = [label for label in labels if label not in kept]
     is_sure = not table.is_list or all(
-        heading_of(label).says("other_disease", "discarded") for label in left_out
+        heading_of(label).says("other_disease", "discarded") and not _TEST_RESULT.fullmatch(label)
+        for label in left_out
     )
     is_vague = (
         table.labels.get(column) in ("disease", "status")

@@ -15,7 +15,7 @@ from denguecast.ingest.names import name_key
 from denguecast.ingest.rows.column_reader import ColumnReader
 from denguecast.ingest.rows.measures import who_died
 from denguecast.ingest.rows.patient_reports import up_to_last_report, with_reports
-from denguecast.ingest.rows.patients import drop_struck_off, identities, once_each
+from denguecast.ingest.rows.patients import drop_struck_off, identities, once_each, without_personal
 from denguecast.ingest.rows.steps import A_MONTH
 from denguecast.ingest.rows.times import TimeReader
 from denguecast.ingest.tables.table import TIME_PARTS, Table
@@ -89,7 +89,7 @@ def line_list_records(reader: ColumnReader, settings: CaseSettings, today: date)
                 "{heading!r} holds street addresses (`columns.location`).", heading=table.heading("location")
             )
             raise asking(table.question("cases", "location", sentence, choices))
-        patients["location"] = reader.locations = names
+        patients["location"] = reader.locations = without_personal(reader, names)
     if "parent" in table.columns and not any(
         map(_ADDRESS.search, parents := reader.names("parent", fill_down=False))
     ):

@@ -16,9 +16,13 @@ from denguecast.record.statements import MEASURES
 from denguecast.settings import FileSettings
 from denguecast.text.sentences import some, text
 
-YES = {"1", "y", "ya", "yes", "true", "si", "sí", "sim", "x", "v"}
+_YES = {"1", "y", "ya", "yes", "true", "si", "sí", "sim", "x", "v"}
 # One or two deaths may follow the cases of the period before.
 _FEW_DEATHS = 2
+
+
+def is_yes(cell: object) -> bool:
+    return name_key(cell) in _YES or str(cell).strip() in ("√", "✓", "✔")
 
 
 def measure_of(heading: Heading) -> str | None:
@@ -79,7 +83,7 @@ def who_died(table: Table) -> Floats:
         cells, heading = [row[column] for row in table.rows], table.headings[column]
         if heading.says("death") and not heading.says("age"):
             is_dated = heading.says("date")
-            died.append([name_key(c) in YES or (is_dated and name_key(c)[:1].isdigit()) for c in cells])
+            died.append([is_yes(c) or (is_dated and name_key(c)[:1].isdigit()) for c in cells])
         elif heading.says("outcome", "status"):
             says = [heading_of(cell) if not readings(cell) else Heading() for cell in cells]
             if any(each.says("death", "recovered") for each in says):

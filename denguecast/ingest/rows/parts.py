@@ -128,11 +128,13 @@ def _ask_about_other_splits(reader: ColumnReader, records: pd.DataFrame, keys: l
             table.choice(text("{shown} names locations", shown=shown), **areas),
             Choice(text("the rows add up"), {"add_up": [name]}),
         ]
-        if table.headings[column].says("hospital", "facility", "type", "group", "status"):
+        if table.headings[column].says("hospital", "facility", "type", "group", "status", "part"):
             choices.reverse()
         choices = _as_versions(table, column) + choices
         if "personal" in table.columns:
-            choices.insert(len(choices) if is_personal else 0, EACH_ROW_A_PATIENT)
+            choices.insert(
+                len(choices) if is_personal or table.says("personal", "sex", "age") else 0, EACH_ROW_A_PATIENT
+            )
         elif isinstance(name, str) and not table.has_figures(column):
             labels = {
                 name_key(row[column]): tidy_name(row[column])

@@ -36,8 +36,10 @@ def about_rows(reader: ColumnReader, *, fill_down: bool = True) -> pd.DataFrame:
 
 
 def read_people(reader: ColumnReader, column: int) -> Floats:
-    """A heading may say that they are in thousands or millions."""
-    said = set(words(reader.table.header[column]))
+    """A heading, or the title, may say that they are in thousands or millions."""
+    said = set(words(reader.table.header[column])).union(
+        *map(words, re.findall(r"\(.*?\)", reader.table.preamble))
+    )
     factor = next((factor for factor, names in _MULTIPLES.items() if said & set(names.split())), 1)
     return (factor * reader.numbers([column], whole=factor == 1)[:, 0]).round(6)
 

@@ -1,6 +1,7 @@
 """The unit of each weather variable, its codes for no data, and its possible range."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from denguecast.dataset import Flags, Floats
 from denguecast.errors import InputError, asking
 from denguecast.ingest.cells.headings import Heading, heading_of
-from denguecast.ingest.cells.numbers import NO_DATA, TRACE
+from denguecast.ingest.cells.numbers import NO_DATA, TRACE, readings
 from denguecast.ingest.columns.sources import Source
 from denguecast.ingest.columns.values import figures
 from denguecast.ingest.findings import MOST_OF_ONE_KIND, question
@@ -52,6 +53,8 @@ _HEAT = {
 def measurements(reader: ColumnReader, variable: str, settings: ClimateSettings, source: Source) -> Floats:
     """As typed, but for codes. Of several columns, the mean."""
     table = reader.table
+    if variable == "rainfall_mm":
+        _read_dry_marks(reader)
     values = reader.numbers(table.columns_of(variable), whole=False)
     values[np.isin(values, [TRACE, *settings.trace_codes])] = 0 if variable == "rainfall_mm" else np.nan
     values[values == NO_DATA] = np.nan
@@ -76,6 +79,25 @@ def measurements(reader: ColumnReader, variable: str, settings: ClimateSettings,
         reader.findings.note("dropped", sentence)
         values[is_code] = np.nan
     return values.mean(axis=1)
+
+
+def _read_dry_marks(reader: ColumnReader) -> None:
+    """`T` is a trace of rain. A dash is a dry day in a column that has many of them, and never a 0."""
+    table = reader.table
+    for column in table.columns_of("rainfall_mm"):
+        cells = Counter(row[column] for row in table.rows)
+        dry = {cell for cell in cells if cell in ("T", "Tr", "TTU")}
+        share = cells["-"] / max(len(table.rows), 1)
+        if cells["-"] >= 10 and 0.1 < share < 0.9 and not any(0 in readings(cell).values() for cell in cells):
+            dry.add("-")
+            sentence = text(
+                "{file}: the rain is never 0, so its dashes are taken as no rain.", file=table.sheet.where
+            )
+            reader.findings.note("assumed", sentence)
+        if dry:
+            table.rows = [
+                [*row[:column], 0, *row[column + 1 :]] if row[column] in dry else row for row in table.rows
+            ]
 
 
 def _stands_out(code: float, values: Floats) -> Flags:

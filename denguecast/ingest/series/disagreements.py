@@ -14,7 +14,7 @@ from denguecast.text.terms import term
 
 # Files copied together get times that differ by moments, in no meaningful order.
 _SAME_MOMENT_SECONDS = 2
-_NOTICEABLY_LATER_SECONDS = 120
+_NOTICEABLY_LATER_SECONDS, _SEVERAL_PLACES = 120, 3
 _MANY_PERIODS, _MANY_ZEROED, _MANY_ZEROED_CASES = 12, 4, 20
 
 
@@ -25,6 +25,15 @@ def dated(records: pd.DataFrame, rule: str, keys: list[str], named: pd.Series | 
     A file in `named` reaches the day of its download.
     """
     reached = (records.date + pd.to_timedelta(records.days - 1, unit="D")).where(records.value.notna())
+    if "is_line_list" in records:
+        # A period in which a file has nothing but zeros, for several places, may not have been filled in.
+        periods = records.value.groupby([records.file, records.date])
+        is_filled = (
+            (periods.transform("max") > 0)
+            | (periods.transform("count") < _SEVERAL_PLACES)
+            | records.is_line_list
+        )
+        reached = reached.where(is_filled | ~is_filled.groupby(records.file).transform("any"))
     if "reported_by" in records:
         reached = records.reported_by.fillna(reached)
     files = (

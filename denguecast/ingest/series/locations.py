@@ -20,7 +20,8 @@ _ROMAN = ("i", "ii", "iii", "iv", "v")
 _SLIP_ROWS, _USUAL_ROWS, _SLIP_ALIKE = 2, 8, 0.8
 _UNPLACED = re.compile(
     r"(alamat|address|wilayah|lokasi|\d*municipio)?(tidakdiketahui|tdkdiketahui|tidakjelas|tanpaalamat|unknown"
-    r"|notknown|unspecified|notspecified|ignorado|desconocido|sindato|\?+)"
+    r"|notknown|unspecified|notspecified|ignorad[oa](\w\w)?|desconocid[oa]|sindato|\?+)"
+    r"|luar(wilayah|daerah|kota)|lainlain|lainnya|others?|不詳|不详|ไม่ระบุ"
 )
 
 
@@ -52,6 +53,7 @@ def name_locations(
     records = records.assign(
         location=_one_spelling(names, findings), parent=_one_spelling(records.parent, findings)
     )
+    records = _unplaced_added(records, typed)
     records["location"] = _as_known_elsewhere(records, findings)
     records["location"] = _without_slips(records, findings)
     records["parent"] = _one_parent(records, findings)
@@ -87,6 +89,19 @@ def _as_known_elsewhere(records: pd.DataFrame, findings: Findings) -> pd.Series:
             same |= dict.fromkeys(others, usual)
             findings.note("assumed", text("Also spelled {names}.", names=some(others)), usual)
     return records.location.replace(same)
+
+
+def _unplaced_added(records: pd.DataFrame, typed: pd.Series) -> pd.DataFrame:
+    """One table may have several labels for cases with no location. Each row gets their sum."""
+    own = records[(records.location == NO_LOCATION) & ~records.is_line_list].assign(typed=typed)
+    if own.typed.nunique() < 2:
+        return records
+    keys = ["where", "parent", "date", "days", "reported_by"]
+    own = own.drop_duplicates([*keys, "typed"])
+    records.loc[own.index, ["value", "deaths"]] = own.groupby(keys, dropna=False)[
+        ["value", "deaths"]
+    ].transform("sum", min_count=1)
+    return records
 
 
 def _placed(name: str) -> str:

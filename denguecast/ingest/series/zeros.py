@@ -16,6 +16,9 @@ _CLEAR, _CLEAR_FOR_DASHES = 4, -2
 # A run of holes is no run of zeros if it would be rarer than the first, and not worth a question under the
 # second.
 _RAREST_RUN, _RAREST_ASKED = 1e-5, 5e-3
+_RAREST_DASHES = 1e-9
+# A table with so many cases in every period has none without.
+_BUSY = 10
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,8 @@ def _plausible(grid: _Grid) -> pd.DataFrame:
     for column, own in enumerate(holes.T):
         for run in in_runs(own):
             chance = np.fmax(before[run.start, column], after[run.stop - 1, column])
-            if not grid.has_dashes and not chance ** (run.stop - run.start) >= _RAREST_RUN:
+            chance **= run.stop - run.start
+            if chance < _RAREST_DASHES if grid.has_dashes else not chance >= _RAREST_RUN:
                 own[run] = False
     return pd.DataFrame(holes, grid.holes.index, grid.holes.columns)
 
@@ -119,3 +123,23 @@ def _ask(grid: _Grid, findings: Findings) -> None:
             text("they were not reported"): "unknown",
         }
         findings.wonder(question(sentence, "blanks", "cases", grid.rows.file.iloc[0], choices))
+
+
+def without_zeros_ahead(records: pd.DataFrame) -> pd.DataFrame:
+    """A 0 for a period that had not ended when its file was saved is a form's, and so are those just before
+    it.
+    """
+    saved = pd.to_datetime(records.modified, unit="s") + pd.Timedelta(days=1)
+    is_zero = (records.value == 0) & ~records.is_line_list & records.reported_by.isna()
+    is_ahead = is_zero & (records.date + pd.to_timedelta(records.days - 1, unit="D") > saved)
+    last_case = records.date.where(records.value > 0).groupby(records["where"]).transform("max")
+    is_idle = is_zero & (records.date > last_case) & is_ahead.groupby(records["where"]).transform("any")
+    # A single such period is asked about later, and a run of them may be true of a small area.
+    idle = records.date.where(is_idle & ~is_ahead).groupby(records["where"]).transform("nunique")
+    usual = (
+        records.value.where(records.date <= last_case)
+        .groupby([records["where"], records.date])
+        .sum(min_count=1)
+    )
+    is_busy = records["where"].map(usual.dropna().groupby(level=0).min() >= _BUSY)
+    return records[~((is_ahead & (records.date > last_case)) | (is_idle & (idle > 1) & (is_busy == 1)))]

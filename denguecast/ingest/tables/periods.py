@@ -11,7 +11,7 @@ from denguecast.ingest.tables.table import Table
 
 _YEAR = r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])"
 _WEEK = re.compile(
-    r"(?<![a-z])(?:minggu|mgg|pekan|week|semana|[mw](?=\d))[ _:.-]*(?:ke|epidemiologi)?[ _:.-]*(\d\d?)(?!\d)"
+    r"(?<![a-z])(?:minggu|mgg?|pekan|week|semana|[mw](?=\d))[ _:.-]*(?:ke|epidemiologi)?[ _:.-]*(\d\d?)(?!\d)"
 )
 _MONTH_NUMBER = re.compile(
     rf"{_YEAR}[-_.](0[1-9]|1[0-2])(?![-_.]?\d)|(?:bulan|month)[ _:.-]*(?:ke)?[ -]*(1[0-2]|0?[1-9])(?!\d)"

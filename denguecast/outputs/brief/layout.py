@@ -10,10 +10,13 @@ import pandas as pd
 from denguecast.dataset import Outline
 from denguecast.forecast.paths import quantiles
 from denguecast.outputs.brief.typesetting import GREY, MARGIN, Sheet
+from denguecast.results import Tables
 from denguecast.settings import Settings
 from denguecast.store.disk import safe_name
 from denguecast.text.language import Language
-from denguecast.view.overview import Overview, overview
+from denguecast.view.first_screen import Overview
+from denguecast.view.map import Map
+from denguecast.view.overview import overview
 from denguecast.view.reported_counts import chart_key
 from denguecast.view.standing import Standing, ranged
 
@@ -44,7 +47,7 @@ def parent_briefs(
     t: Language,
     outlines: Sequence[Outline],
     parents: Sequence[str],
-    weekly: pd.DataFrame | None = None,
+    tables: Tables | None = None,
 ) -> dict[str, bytes]:
     """`samples` gives some locations' paths. A parent with no total of its own gets their sum."""
     files: dict[str, bytes] = {}
@@ -61,7 +64,7 @@ def parent_briefs(
             low, middle, high = quantiles(paths.to_numpy(float), np.array([0.05, 0.5, 0.95]))
             whole = SimpleNamespace(near_total_low=low, near_total=middle, near_total_high=high, trend=None)
         files |= brief_files(
-            overview(status, manifest, settings, t, outlines, (parent, whole), weekly),
+            overview(status, manifest, settings, t, outlines, (parent, whole), tables),
             t,
             f"brief-{safe_name(parent)}",
         )
@@ -86,8 +89,13 @@ def _set(view: Overview, t: Language, width: float) -> Sheet:
     sheet.paragraph(" · ".join(filter(None, [view.office, view.when, view.reported])), 9, colour=GREY)
     for banner in view.banners:
         sheet.paragraph(banner, 9, is_bold=True, level="silent")
+    if view.whole:
+        sheet.paragraph(view.area_level, 12, is_bold=True, level=view.whole.level)
+    if view.curve:
+        sheet.curve(view.curve, 95, t)
     sheet.paragraph(" ".join(view.sentences), 10)
-    sheet.paragraph(view.most_urgent, 10, is_bold=True)
+    sheet.paragraph(view.deaths, 10, is_bold=True)
+    sheet.paragraph("" if view.rows else view.most_urgent, 10, is_bold=True)
     sheet.paragraph(_not_yet(view, t), 9)
     if view.rows:
         _set_levels(sheet, view, t)
@@ -119,14 +127,24 @@ def _set_counts(sheet: Sheet, view: Overview, t: Language) -> None:
     sheet.paragraph(f"{chart_key(total + places, t)} {_not_listed(view, t)}", 8, colour=GREY)
 
 
+def map_key(view: Overview, t: Language) -> str:
+    assert view.map
+    has_blanks = any(not shape.location for shape in view.map.shapes)
+    more = [t("Hatched areas have no data or no forecast.")] * has_blanks + [view.map.key]
+    return " ".join(["   ".join(name for _, name in view.legend) + ".", *more]).strip()
+
+
+def map_picture(drawn: Map) -> tuple[bytes, float]:
+    """A PNG, and its width in inches."""
+    sheet = Sheet(440)
+    sheet.map(drawn, 330)
+    return sheet.saved("png", (sheet.width / 72, sheet.y / 72), 170), sheet.width / 72
+
+
 def _set_levels(sheet: Sheet, view: Overview, t: Language) -> None:
     if view.map:
         sheet.map(view.map, 250 if sheet.width > 400 and view.map.is_tiles else 380)
-        sheet.paragraph(
-            "   ".join(name for _, name in view.legend) + (f". {view.map.key}" if view.map.key else ""),
-            8,
-            colour=GREY,
-        )
+        sheet.paragraph(map_key(view, t), 8, colour=GREY)
     sheet.paragraph(t("What to do"), 12, is_bold=True)
     for step in view.steps:
         sheet.paragraph(
@@ -134,7 +152,7 @@ def _set_levels(sheet: Sheet, view: Overview, t: Language) -> None:
         )
         sheet.paragraph(" ".join(step.actions), 9.5, indent=4)
         sheet.y += 4
-    sheet.paragraph(view.steps_note, 8, colour=GREY)
+    sheet.paragraph(" ".join([*view.larvae, view.steps_note]), 8, colour=GREY)
     sheet.y += 4
     shares = [0.33, 0.23, 0.15, 0.29]
     sheet.row([t("Location"), t("Level"), t("Cases"), t("Next {n} weeks", n=t.period.totals[0])], shares, 8.5)
@@ -174,12 +192,15 @@ def brief_text(view: Overview, t: Language) -> str:
     ]
     parts = [
         "\n".join(filter(None, head)),
+        view.area_level,
         " ".join(view.sentences),
+        view.deaths,
         "" if view.rows else view.most_urgent,
         _not_yet(view, t),
         "\n".join(row.line(t) for row in view.listed),
         t("What to do").upper() * bool(steps),
         *steps,
+        *view.larvae,
         "\n".join([*(place.line(t) for place in view.too_short_listed), _not_listed(view, t)]).strip(),
     ]
     body = "\n\n".join(filter(None, parts))

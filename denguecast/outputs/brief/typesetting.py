@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Callable, Sequence
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.path import Path as Outline
 from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
 from PIL import Image, ImageFont
 
-from denguecast.outputs.charts.figure_style import INK, as_palette
+from denguecast.dataset import Floats
+from denguecast.outputs.charts.figure_style import BLUE, INK, RED, as_palette
 from denguecast.text.language import Language
+from denguecast.view.area import Curve
 from denguecast.view.levels import LEVEL_COLOURS
 from denguecast.view.map import Map
 from denguecast.view.reported_counts import Reported
@@ -138,6 +142,12 @@ class Sheet:
             axes.add_collection(
                 PathCollection(outlines, facecolors=fills, edgecolors="#9aa4ad", linewidths=0.4 * scale)
             )
+            blanks = [
+                outline for outline, shape in zip(outlines, drawn.shapes, strict=True) if not shape.location
+            ]
+            axes.add_collection(
+                PathCollection(blanks, facecolors="none", edgecolors="#b4bcc3", linewidths=0, hatch="////")
+            )
             axes.add_collection(
                 LineCollection(list(borders), colors=INK, linewidths=1.3 * scale, capstyle="projecting")
             )
@@ -150,6 +160,71 @@ class Sheet:
             (x, y), size = zoom * np.array([label.x, label.y]) + corner, 0.95 * zoom * label.size
             self._write("\n".join(label.lines), x, y, size, ink, ha="center", va="center", path_effects=halo)
         self.y += zoom * drawn.height + 10
+
+    def curve(self, curve: Curve, height: float, t: Language) -> None:
+        """The counts as bars, the forecast as a line in its 90% range, and the threshold as dashes."""
+        days = sorted({day for day, _ in (*curve.reported, *curve.ahead)})
+        left, top = MARGIN + 26, self.y + 6
+        room, bottom = (self.width - MARGIN - left) / len(days), top + height
+        highest = max(
+            4,
+            *(n or 0 for _, n in (*curve.reported, *curve.thresholds)),
+            *(each.middle for _, each in curve.ahead),
+        )
+        # A wide range may run off the top, so that it does not flatten the counts.
+        ticks = MaxNLocator(3, integer=True).tick_values(
+            0, min(max(highest, *(each.high for _, each in curve.ahead)), 1.6 * highest)
+        )
+
+        def x(dated: Sequence[tuple[date, object]]) -> Floats:
+            return left + room * (
+                0.5
+                + np.interp(
+                    [day.toordinal() for day, _ in dated], [day.toordinal() for day in days], range(len(days))
+                )
+            )
+
+        def y(values: object) -> Floats:
+            return bottom - height * np.minimum(np.array(values, float) / ticks[-1], 1)
+
+        def draw(axes: Axes, scale: float) -> None:
+            axes.hlines(y(ticks), left, self.width - MARGIN, "#d5dbe0", linewidth=0.5 * scale, zorder=0)
+            fills = [GREY] * (len(curve.reported) - 1) + ["white" if curve.is_partial else GREY]
+            bars = [
+                Rectangle((at - 0.36 * room, to), 0.72 * room, bottom - to)
+                for at, to in zip(x(curve.reported), y([n or 0 for _, n in curve.reported]), strict=True)
+            ]
+            axes.add_collection(
+                PatchCollection(bars, facecolors=fills, edgecolors=GREY, linewidths=0.4 * scale)
+            )
+            middle, low, high = y([each for _, each in curve.ahead]).T
+            axes.fill_between(x(curve.ahead), low, high, color="#bcdcf0", linewidth=0)
+            axes.plot(x(curve.ahead), middle, color=BLUE, linewidth=1.6 * scale)
+            axes.plot(
+                x(curve.thresholds),
+                y([n for _, n in curve.thresholds]),
+                "--",
+                color=RED,
+                linewidth=0.9 * scale,
+            )
+
+        self._steps.append(draw)
+        for tick, at in zip(ticks, y(ticks), strict=True):
+            self._write(t.number(tick), left - 3, at + 2.5, 7, GREY, ha="right")
+        for pair, side in (
+            (curve.reported[0], "left"),
+            (curve.reported[len(curve.reported) // 2], "center"),
+            (curve.ahead[-1], "right"),
+        ):
+            self._write(t.month(pair[0]), x([pair])[0], bottom + 10, 7, GREY, ha=side)
+        self.y = bottom + 12
+        key = t(
+            "Cases a week: bars are reported, blue is the forecast and its 90% range, dashes are the alert "
+            "threshold."
+        )
+        self.paragraph(
+            f"{key} {t('An empty bar lacks some locations.') * curve.is_partial}", 7.5, colour=GREY
+        )
 
     def charts(self, places: Sequence[Reported], across: int, height: float, t: Language) -> None:
         """Bars of counts, so many charts side by side, each under its name and its newest count."""

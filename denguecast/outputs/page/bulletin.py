@@ -15,8 +15,8 @@ from denguecast.outputs.page.rendering import render
 from denguecast.results import Tables
 from denguecast.text.language import Language
 from denguecast.view.bulletin import Bulletin
+from denguecast.view.first_screen import Overview
 from denguecast.view.fit_scores import protocol_meanings, score_headings
-from denguecast.view.overview import Overview
 from denguecast.view.reported_counts import chart_key
 from denguecast.view.standing import Standing, ranged
 

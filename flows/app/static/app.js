@@ -45,13 +45,17 @@ typing?.addEventListener("paste", (event) => {
   const rows = [...typing.rows], top = event.target.closest("tr"), unmatched = [];
   const rowNamed = (cell) => plain(cell) && rows.find((row) => plain(row.dataset.name) === plain(cell));
   const hasNames = lines.some((cells) => cells.some((cell) => /\p{L}/u.test(cell) && rowNamed(cell)));
+  // A first line of words alone is a heading.
+  if (!hasNames && lines[0].some((cell) => /\p{L}/u.test(cell)) && !/\d/.test(lines[0].join(""))) lines.shift();
   lines.forEach((cells, number) => {
     // With names, each line finds its own row. Without, they go down from the field that has the cursor.
     const at = hasNames ? cells.findIndex((cell) => /\p{L}/u.test(cell) && rowNamed(cell)) : -1;
     const row = hasNames ? at >= 0 && rowNamed(cells[at]) : rows[rows.indexOf(top) + number];
     if (!row) return cells.some(Boolean) && unmatched.push(cells.join(" "));
     const fields = fieldsOf(row).slice(fieldsOf(top).indexOf(event.target));
-    cells.slice(at + 1, at + 1 + fields.length).forEach((cell, column) => (fields[column].value = cell.trim()));
+    // The blank form has the period between the name and the figures.
+    const figures = cells.slice(at + 1).filter((cell) => !/^\s*\d+[-/]\w+/.test(cell));
+    figures.slice(0, fields.length).forEach((cell, column) => (fields[column].value = cell.trim()));
   });
   const notice = document.getElementById("unpasted");
   notice.hidden = !unmatched.length;
