@@ -40,9 +40,10 @@ class Counts:
         for name, members in self.totals.items():
             by_period = own[own.location.isin(members)].groupby("period_start")
             summed = by_period[["cases", "deaths", "followed"]].sum(min_count=1)
-            parts.append(
-                summed.join(by_period[["larva_free_pct", "share"]].mean()).reset_index().assign(location=name)
-            )
+            placed = [member for member in members if not member.startswith(NO_LOCATION)]
+            share = own[own.location.isin(placed)].groupby("period_start").share.sum() / len(placed)
+            summed = summed.assign(larva_free_pct=by_period.larva_free_pct.mean(), share=share, location=name)
+            parts.append(summed.reset_index())
         rows = pd.concat(parts, ignore_index=True)
         middle = rows.period_start + pd.Timedelta(days=3)
         return rows.assign(year=year_of(rows.period_start), month=middle.dt.month, day=middle.dt.day_of_year)

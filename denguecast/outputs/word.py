@@ -72,19 +72,19 @@ def _alerts(page: "_Page", view: Overview, t: Language) -> None:
     headings = [t("Location"), t("Level"), t("Next {n} weeks", n=t.period.totals[0]), t("Reason")]
     cells = [
         [
-            f"{row.rank}. " * bool(row.rank) + row.name,
+            f"{row.rank}. " * bool(row.rank and len(view.rows) > 1) + row.name,
             row.level_name,
             ranged(row.near_total, t),
             " ".join([row.reason, *row.klb_words]),
         ]
         for row in rows
     ]
-    page.table([headings, *cells] if cells else [], shares=[0.22, 0.16, 0.17, 0.45])
+    page.table([headings, *cells] if cells else [], shares=[0.22, 0.15, 0.2, 0.43])
     for step in view.steps:
         page.say(step.heading + (f": {step.where}" if step.where else ""), "Heading 2")
         for action in step.actions:
             page.say(action, "List Bullet")
-    page.say(f"{view.steps_note} {view.meaning}", "Note").paragraph_format.keep_with_next = True
+    page.say(f"{view.steps_note} {view.meaning}", "Note")
 
 
 def _element(parent: Any, tag: str, **attributes: str) -> Any:
@@ -190,7 +190,8 @@ class _Page:
         self.say(caption, "Note")
 
     def signature(self, lines: Sequence[str]) -> None:
-        """It stays on one page, with room to sign above the name."""
+        """It stays on one page with the last words, and has room to sign above the name."""
+        self.document.paragraphs[-1].paragraph_format.keep_with_next = True
         for line, before in zip(lines, (18, 0, 48, 0), strict=True):
             form = self.say(line).paragraph_format
             form.left_indent, form.space_before, form.space_after = Cm(0.56 * _WIDTH), Pt(before), Pt(0)

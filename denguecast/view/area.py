@@ -38,7 +38,7 @@ def curve_of(location: str, counts: Counts, tables: Tables) -> Curve | None:
     forecast = tables["forecast"][tables["forecast"].location == location]
     return Curve(
         dated(rows, "cases"),
-        bool(pd.isna(channel.cases.iloc[len(channel) - period.forecast_horizon - 1])),
+        bool(rows.share.iloc[-1] < 1),
         dated(channel, "threshold"),
         ranges_ahead(forecast),
     )
@@ -67,7 +67,7 @@ def deaths_in_words(counts: Counts, names: Mapping[str, str], t: Language) -> st
 
     def listed(own: pd.DataFrame, most: int) -> str:
         deaths = own.groupby("location").deaths.sum().sort_values(ascending=False, kind="stable")
-        return some((f"{names[key]} {t.number(n)}" for key, n in deaths.items()), most)
+        return some((f"{names[key]} ({t.number(n)})" for key, n in deaths.items()), most)
 
     now = rows[rows.period_start > counts.rows.period_start.max() - pd.Timedelta(days=7)]
     earlier = rows.drop(now.index)

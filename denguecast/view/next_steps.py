@@ -37,7 +37,9 @@ def steps_for(rows: list[Standing], settings: Settings, t: Language) -> list[Ste
         for row in rows
     ]
     for level in [*reversed(LEVELS[: highest + 1]), *in_place_of_levels(rows)]:
-        names = [row.name for row in rows if row.level == level]
+        # A total is named only where no location stands for its level.
+        own = [row for row in rows if row.level == level]
+        names = [row.name for row in own if row.rank is not None] or [row.name for row in own]
         count = sum(row.level == level and row.rank is not None for row in rows)
         heading = level_name(level, t) + (f" ({count})" if len(rows) > 1 and (count or not names) else "")
         where = first_names(names, _NAMED_IN_ACTIONS, t) if len(rows) > 1 and level != "normal" else ""

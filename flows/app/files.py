@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from fastapi import APIRouter, HTTPException, Response
 from fastapi.concurrency import run_in_threadpool
 
@@ -30,7 +31,7 @@ from flows.app.site import Visit, Visiting, go_to
 from flows.app.uploading import receive
 
 router = APIRouter()
-_PREVIEW_ROWS, _LEAST_REPORTED = 8, 0.8
+_PREVIEW_ROWS, _LEAST_REPORTED = (8, 50), 0.8
 
 
 def _is_elsewhere(visit: Visit) -> bool:
@@ -119,6 +120,7 @@ def _understood(dataset: Dataset, names: list[str], t: Language) -> dict[str, An
             alike.setdefault(replace(reading, where=""), []).append(reading.where)
     headings = t("Cases"), t("Rain (mm)"), t("Temperature (°C)"), t("Humidity (%)")
     labels = dict(zip(("cases", *CLIMATE_VARIABLES), headings, strict=True))
+    labels |= {"deaths": t("Deaths"), "larva_free_pct": t("Larva-free rate (%)")}
     shown = [name for name in labels if table[name].notna().any()]
     by_date, charts = table.groupby("period_start"), []
     if "cases" in shown:
@@ -146,9 +148,9 @@ def _understood(dataset: Dataset, names: list[str], t: Language) -> dict[str, An
             [
                 t.location(row["location"]),
                 t.start(row["period_start"]),
-                *(t.number(row[name], int(name != "cases")) for name in shown),
+                *(t.number(row[name], int(name not in ("cases", "deaths"))) for name in shown),
             ]
-            for row in newest[:_PREVIEW_ROWS].to_dict("records")
+            for row in newest[: np.clip(len(dataset.places), *_PREVIEW_ROWS)].to_dict("records")
         ],
         "readings": [
             (

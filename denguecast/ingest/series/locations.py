@@ -93,7 +93,7 @@ def _as_known_elsewhere(records: pd.DataFrame, findings: Findings) -> pd.Series:
 
 def _unplaced_added(records: pd.DataFrame, typed: pd.Series) -> pd.DataFrame:
     """One table may have several labels for cases with no location. Each row gets their sum."""
-    own = records[(records.location == NO_LOCATION) & ~records.is_line_list].assign(typed=typed)
+    own = records.assign(typed=typed)[(records.location == NO_LOCATION) & ~records.is_line_list]
     if own.typed.nunique() < 2:
         return records
     keys = ["where", "parent", "date", "days", "reported_by"]
