@@ -73,3 +73,23 @@ def test_an_upload_is_queried_before_it_is_accepted(user, tmp_path):
     assert "Were they swapped?" in review.text
     user.submit("/accept", batch=review.url.params["batch"], **{key: "mend"})
     assert 'name="cases:Wates" value="15"' in user.get("/counts?period=2025-10").text
+
+
+def test_no_correction_is_lost_to_a_new_query_or_a_second_tab(user, tmp_path):
+    counts = office_counts("2025-10")
+    counts.iloc[-1] = [1, 1, 10, 22, 4, 0]
+    yearbook(tmp_path / "data/raw/cases/dbd.xlsx", counts)
+    key = user.get("/counts?period=2025-10").text.split('-value"')[0].rpartition('name="')[2]
+    form = {
+        "period": "2025-10",
+        f"{key}-value": "2",
+        key: "open",
+        "cases:Kokap": "40",
+        "was:cases:Kokap": "0",
+    }
+    page = user.submit("/counts", **form).text
+    assert f'name="{key}-value" value="2"' in page
+    new = page.rpartition('" value="right"')[0].rpartition('name="')[2]
+    assert 'name="cases:Galur" value="2"' in user.submit("/counts", **form, **{new: "right"}).text
+    late = user.submit("/counts", **{"period": "2025-10", "cases:Kokap": "1", "was:cases:Kokap": "0"})
+    assert "saved another figure: Kokap 40" in late.text and 'name="was:cases:Kokap" value="40"' in late.text

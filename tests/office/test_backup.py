@@ -117,3 +117,11 @@ def test_a_bad_zip_is_refused_and_changes_nothing(cli, backup, tmp_path, change,
         and not contents(tmp_path / "new")
         and not list(tmp_path.rglob("out.txt"))
     )
+
+
+def test_a_file_that_was_withdrawn_stays_so(backup, tmp_path):
+    office = tmp_path / "office"
+    (office / "data/withdrawn/cases").mkdir(parents=True)
+    (office / "data/raw/cases/a.csv").rename(office / "data/withdrawn/cases/a.csv")
+    restore(Workdir(office), backup)
+    assert not (office / "data/raw/cases/a.csv").exists()

@@ -39,7 +39,7 @@ class Office:
         """Each file is saved a day after the last."""
         make(path := self.root / "data/raw/cases" / name)
         self.files += 1
-        os.utime(path, (1_760_000_000 + 86_400 * self.files,) * 2)
+        os.utime(path, (1_762_000_000 + 86_400 * self.files,) * 2)
 
     def add_year(self, name, october):
         counts = office_counts("2025-10")
@@ -197,3 +197,19 @@ def test_an_entry_of_the_first_format_opens(office):
     stored = Path(__file__).with_name("entry_version_1.json")
     write(office.root / "data/typed/a.json", stored.read_text())
     assert office.october()[2] == 12 and len(office.ledger.dataset.confirmed) == 1
+
+
+def test_a_month_left_at_zero_yields_to_the_real_one(office):
+    counts = office_counts("2025-12")
+    counts.iloc[-3:] = 0
+    office.add("b.xlsx", lambda path: yearbook(path, counts))
+    ledger = office.ledger
+    ledger.save(ledger.cell(name, OCTOBER, "cases", "") for name in NAMES)
+    assert office.october() == [None] * 6
+    office.add_year("c.xlsx", USUAL)
+    assert office.october() == USUAL
+
+
+def test_deaths_are_kept_without_cases(office):
+    office.ledger.save([office.ledger.cell("Wates", OCTOBER, "deaths", "1")])
+    assert office.ledger.value("Wates", OCTOBER, "deaths") == 1
