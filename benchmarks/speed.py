@@ -6,12 +6,19 @@ Beside it is `panel/indonesia_monthly.csv`. The larger inputs are simulated.
 
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import xlsxwriter
 from timing import DENGUECAST, measure, report
+
+from denguecast import Settings, open_run
+from denguecast.text.language import Language
+from denguecast.time.periods import inner_columns
+from denguecast.view.overview import overview_of
+from denguecast.view.report import report_of
 
 EMPTY_FLOW = "from prefect import flow\nflow(name='empty')(lambda: None)()"
 
@@ -54,6 +61,30 @@ def simulated_stations(folder: Path, stations: int) -> Path:
     return folder
 
 
+def simulated_office() -> pd.DataFrame:
+    """Fifteen small places, by month for five years."""
+    rng, months = np.random.default_rng(0), pd.period_range("2020-01", "2024-12", freq="M")
+    season = np.exp(0.6 * np.cos(2 * np.pi * months.month / 12))
+    return pd.concat(
+        pd.DataFrame(
+            {"location": f"simulated {n}", "month": months, "cases": rng.poisson((1 + n % 5) * season)}
+        )
+        for n in range(15)
+    )
+
+
+def word_seconds(workdir: Path) -> float:
+    """Working out and writing the Word report of a folder's latest run."""
+    run = open_run(workdir / "data/processed/latest")
+    t, names = Language(period=run.period), ("weekly", "indicators", "forecast", "month_totals")
+    tables, view = {name: inner_columns(run.table(name)) for name in names}, overview_of(run, t)
+    began = time.perf_counter()
+    from denguecast.outputs.word import word_report
+
+    word_report(report_of(tables, run.manifest, view, Settings(), t), t)
+    return time.perf_counter() - began
+
+
 def main(jakarta: Path, scratch: Path) -> None:
     prefect = {
         "PREFECT_HOME": str(scratch / "prefect"),
@@ -90,6 +121,10 @@ def main(jakarta: Path, scratch: Path) -> None:
         5,
         " MB",
     )
+    office = run("office", simulated_office())[0]
+    report("15 small places by month / empty flow", office / empty, 1.5)
+    for name, seconds in (("office", office), ("districts", districts)):
+        report(f"the Word report's share of the run: {name}", word_seconds(scratch / name) / seconds, 0.1, "")
     country = run("country", jakarta.parent / "panel/indonesia_monthly.csv", "--lang", "id")[0]
     report("34 provinces by month / empty flow", country / empty, 3)
     for name, more in (("one station", station), ("own climate", ())):
