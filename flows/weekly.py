@@ -74,6 +74,7 @@ def _manifest(pipeline: Pipeline, results: Results, is_sample: bool) -> dict[str
             {
                 "kind": each.kind,
                 "locations": [cell.location for cell in each.cells],
+                "measure": each.cells[0].measure,
                 "values": [cell.value for cell in each.cells],
             }
             for each in pipeline.unconfirmed

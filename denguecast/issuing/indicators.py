@@ -14,6 +14,8 @@ from denguecast.time.periods import Period, year_of
 
 # An earlier year is compared with only if it has this share of the periods that this one has.
 _COMPARABLE = 0.9
+# Where deaths are filled in only when there are some, those periods alone would give far too high a fatality.
+_FOLLOWED = 0.5
 _ENDEMIC_YEARS, _LARVAE_RATE = 3, 95
 # A survey of larvae says little of a place after so many weeks.
 _SURVEY_WEEKS = 14
@@ -28,6 +30,11 @@ class Counts:
     period: Period
 
     @cached_property
+    def began(self) -> pd.Series:
+        """A location is no part of a total before its first period."""
+        return self.weekly.groupby("location").period_start.min()
+
+    @cached_property
     def rows(self) -> pd.DataFrame:
         """By location or total, and period. `share` is how much of it has reported, and `followed` are the
         cases whose deaths were reported too.
@@ -35,13 +42,15 @@ class Counts:
         own = self.weekly[["location", "period_start", *MEASURES]].assign(
             followed=self.weekly.cases.where(self.weekly.deaths.notna()),
             share=self.weekly.cases.notna() * 1.0,
+            larva_free_pct=self.weekly.larva_free_pct.where(self.weekly.larva_free_pct <= 100),
         )
         parts = [own]
         for name, members in self.totals.items():
             by_period = own[own.location.isin(members)].groupby("period_start")
             summed = by_period[["cases", "deaths", "followed"]].sum(min_count=1)
             placed = [member for member in members if not member.startswith(NO_LOCATION)]
-            share = own[own.location.isin(placed)].groupby("period_start").share.sum() / len(placed)
+            share = own[own.location.isin(placed)].groupby("period_start").share.sum()
+            share /= np.searchsorted(self.began.filter(placed).sort_values(), share.index, "right")
             summed = summed.assign(larva_free_pct=by_period.larva_free_pct.mean(), share=share, location=name)
             parts.append(summed.reset_index())
         rows = pd.concat(parts, ignore_index=True)
@@ -56,12 +65,12 @@ class Counts:
 
     @cached_property
     def so_far(self) -> pd.DataFrame:
-        """By location, each year's cases in the periods that the newest year has had."""
-        newest = self.rows[self.rows.year == self.rows.year.max()]
-        same = self.rows[self.rows.day.between(newest.day.min() - 3, newest.day.max() + 3)].groupby(
-            ["location", "year"]
-        )
-        is_comparable = same.share.sum() >= _COMPARABLE * newest.period_start.nunique()
+        """By location, each year's cases in the part of the newest year that the location has reported."""
+        rows = self.rows
+        newest = rows[(rows.year == rows.year.max()) & rows.cases.notna()].groupby("location").day
+        first, last = (rows.location.map(days) for days in (newest.min(), newest.max()))
+        same = rows[rows.day.between(first - 3, last + 3)].groupby(["location", "year"])
+        is_comparable = same.share.sum().div(newest.size(), level="location") >= _COMPARABLE
         return same.cases.sum(min_count=1).where(is_comparable).unstack()
 
 
@@ -75,9 +84,11 @@ def indicators(counts: Counts, people: Mapping[tuple[str, int], float | None]) -
     )
     table = table.assign(periods_reported=by_year.cases.count(), larva_free_pct=by_year.larva_free_pct.mean())
     is_whole = by_year.share.sum() >= int(counts.period.per_year)
+    first_years = counts.rows.groupby("location").year.min()
 
     def population(name: str, year: int) -> float:
         parts = [part for part in counts.totals.get(name, [name]) if not part.startswith(NO_LOCATION)]
+        parts = [part for part in parts if first_years.get(part, year + 1) <= year]
         return sum(people.get((part, year)) or np.nan for part in parts) or np.nan
 
     newest = counts.rows.year.max()
@@ -91,7 +102,11 @@ def indicators(counts: Counts, people: Mapping[tuple[str, int], float | None]) -
     cases = table.cases.where(is_whole | (table.cases > 0)).to_dict()
     return table.assign(
         is_total=table.index.get_level_values("location").isin(list(counts.totals)),
-        case_fatality_pct=100 * table.deaths / table.fatality_cases.where(table.fatality_cases > 0),
+        case_fatality_pct=100
+        * table.deaths
+        / table.fatality_cases.where(
+            (table.fatality_cases > 0) & (table.fatality_cases >= _FOLLOWED * table.cases)
+        ),
         incidence_per_100k=1e5 * table.cases / table.population,
         cases_year_before=np.array(before, float),
         endemicity=pd.array([_endemicity(cases, table.larva_free_pct, *key) for key in table.index], "str"),

@@ -17,7 +17,8 @@ from denguecast.outputs.brief.layout import map_key, map_picture
 from denguecast.outputs.charts.min_max_figure import min_max_picture
 from denguecast.text.language import Language
 from denguecast.view.first_screen import Overview
-from denguecast.view.report import Report, Rows
+from denguecast.view.report import Report
+from denguecast.view.report_tables import Rows
 from denguecast.view.standing import ranged
 
 _PAGE, _MARGIN, _FONT = (21.0, 29.7), 2.0, "Arial"
@@ -68,7 +69,9 @@ def word_report(report: Report, t: Language, logo: str | None = None) -> bytes:
 
 def _alerts(page: "_Page", view: Overview, t: Language) -> None:
     page.say(" ".join([view.ahead, *view.larvae]))
-    rows = [row for row in view.totals + view.rows if row.level != "normal"][:_MOST_ALERTS]
+    rows = [row for row in view.totals + view.rows if row.level != "normal" or row.fatality_sign][
+        :_MOST_ALERTS
+    ]
     headings = [t("Location"), t("Level"), t("Next {n} weeks", n=t.period.totals[0]), t("Reason")]
     cells = [
         [
@@ -155,8 +158,9 @@ class _Page:
                     _element(paragraph._p.get_or_add_pPr(), "pBdr"), "bottom", val="double", sz="6", space="4"
                 )
             paragraph.alignment, paragraph.paragraph_format.space_after = WD_ALIGN_PARAGRAPH.CENTER, Pt(0)
-            # The first two lines name the government and the office, and the rest is its address.
-            paragraph.runs[0].bold, paragraph.runs[0].font.size = number < 2, Pt(13 if number < 2 else 9)
+            # The first two lines, and any in capitals, name the office. The rest is its address.
+            is_name = number < 2 or line.isupper()
+            paragraph.runs[0].bold, paragraph.runs[0].font.size = is_name, Pt(13 if is_name else 9)
 
     def table(self, rows: Rows, *, has_total: bool = False, shares: Sequence[float] = ()) -> None:
         """With no `shares`, all columns but the first hold figures."""

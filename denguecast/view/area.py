@@ -12,15 +12,15 @@ from denguecast.text.language import Language
 from denguecast.text.sentences import some
 from denguecast.view.standing import Range, known, ranges_ahead
 
-_WEEKS_CHARTED, _DEATHS_NAMED = 78, 12
+_WEEKS_CHARTED, _DEATHS_NAMED, _WEEKS_LATE = 78, 12, 14
 
 
 @dataclass(frozen=True)
 class Curve:
-    """By each period's last day. A count that `is_partial` lacks some locations."""
+    """By each period's last day. `is_partial` says of each count whether it lacks some locations."""
 
     reported: list[tuple[date, float | None]]
-    is_partial: bool
+    is_partial: list[bool]
     thresholds: list[tuple[date, float | None]]
     ahead: list[tuple[date, Range]]
 
@@ -38,7 +38,7 @@ def curve_of(location: str, counts: Counts, tables: Tables) -> Curve | None:
     forecast = tables["forecast"][tables["forecast"].location == location]
     return Curve(
         dated(rows, "cases"),
-        bool(rows.share.iloc[-1] < 1),
+        (rows.share < 1).tolist(),
         dated(channel, "threshold"),
         ranges_ahead(forecast),
     )
@@ -59,20 +59,23 @@ def year_so_far(location: str, counts: Counts, t: Language) -> str:
 
 
 def deaths_in_words(counts: Counts, names: Mapping[str, str], t: Language) -> str:
-    """Every death of the newest period is named, and so are the year's, since one may be reported late."""
-    rows = counts.rows[counts.rows.location.isin(names)]
-    rows = rows[(rows.year == rows.year.max()) & (rows.deaths > 0)]
-    if rows.empty:
-        return ""
+    """Every death of the newest period is named, and so are earlier ones, since one may be reported late."""
+    last, year = counts.rows.period_start.max(), counts.rows.year.max()
+    rows = counts.rows[counts.rows.location.isin(names) & (counts.rows.deaths > 0)]
 
     def listed(own: pd.DataFrame, most: int) -> str:
         deaths = own.groupby("location").deaths.sum().sort_values(ascending=False, kind="stable")
         return some((f"{names[key]} ({t.number(n)})" for key, n in deaths.items()), most)
 
-    now = rows[rows.period_start > counts.rows.period_start.max() - pd.Timedelta(days=7)]
-    earlier = rows.drop(now.index)
-    said = [t("Deaths this week: {names}.", names=listed(now, 5 * _DEATHS_NAMED))] * bool(len(now))
-    said += [t("Deaths earlier this year: {names}.", names=listed(earlier, _DEATHS_NAMED))] * bool(
-        len(earlier)
+    is_now, is_recent = (rows.period_start > last - pd.Timedelta(weeks=n) for n in (1, _WEEKS_LATE))
+    now, earlier, last_year = (
+        rows[is_now],
+        rows[~is_now & (rows.year == year)],
+        rows[~is_now & is_recent & (rows.year < year)],
     )
-    return " ".join(said)
+    said = (
+        (now, t("Deaths this week: {names}.", names=listed(now, 5 * _DEATHS_NAMED))),
+        (earlier, t("Deaths earlier this year: {names}.", names=listed(earlier, _DEATHS_NAMED))),
+        (last_year, t("Deaths at the end of last year: {names}.", names=listed(last_year, _DEATHS_NAMED))),
+    )
+    return " ".join(sentence for own, sentence in said if len(own))

@@ -38,8 +38,10 @@ def correction_words(manifest: Mapping[str, Any], t: Language) -> list[str]:
 
 def unconfirmed_words(manifest: Mapping[str, Any], t: Language) -> list[str]:
     found = manifest.get("unconfirmed", ())
+    labels = {"deaths": f"{t('Deaths')}: ", "larva_free_pct": "ABJ: "}
     counts = [
-        f"{t.location(name)} ({t.number(value)})"
+        f"{t.location(name)} ({labels.get(each.get('measure'), '')}"
+        f"{t.number(value, 2 * bool(value and value % 1))})"
         for each in found
         for name, value in zip(each["locations"], each["values"], strict=True)
     ]

@@ -82,7 +82,7 @@ def klb_signs(rule: KlbSettings, t: Language) -> dict[str, tuple[str, str]]:
         t("{times:g} times the week before", times=rule.period_ratio),
         t("a month at {times:g} times last calendar year's mean", times=rule.month_ratio),
         t("twelve months at {times:g} times last calendar year's mean", times=rule.year_ratio),
-        t("case fatality at {times:g} times the week before", times=rule.fatality_ratio),
+        t("case fatality at {times:g} times the week before, or more", times=rule.fatality_ratio),
     ]
     return {
         f"is_klb_{name}": sign

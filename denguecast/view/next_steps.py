@@ -8,6 +8,7 @@ from denguecast.text.language import Language
 from denguecast.view.actions import actions
 from denguecast.view.levels import NO_LEVELS, level_name
 from denguecast.view.name_lists import first_names
+from denguecast.view.report_tables import against
 from denguecast.view.standing import Standing
 
 _NAMED_IN_ACTIONS = 12
@@ -41,7 +42,7 @@ def steps_for(rows: list[Standing], settings: Settings, t: Language) -> list[Ste
         own = [row for row in rows if row.level == level]
         names = [row.name for row in own if row.rank is not None] or [row.name for row in own]
         count = sum(row.level == level and row.rank is not None for row in rows)
-        heading = level_name(level, t) + (f" ({count})" if len(rows) > 1 and (count or not names) else "")
+        heading = level_name(level, t) + (f" ({count})" if len(rows) > 1 and count else "")
         where = first_names(names, _NAMED_IN_ACTIONS, t) if len(rows) > 1 and level != "normal" else ""
         steps.append(Step(level, heading, actions(level, settings.report.actions, t), where))
     return steps
@@ -81,7 +82,9 @@ def area_level(area: str, own: Standing | None, t: Language) -> str:
 
 def larvae_words(rows: list[Standing], targets: TargetSettings, t: Language) -> list[str]:
     low = [
-        f"{row.name} ({t.number(row.low_larva_free, 1)}%)" for row in rows if row.low_larva_free is not None
+        f"{row.name} ({against(row.low_larva_free, targets.larva_free_pct, t)}%)"
+        for row in rows
+        if row.low_larva_free is not None
     ]
     said = t(
         "Moved up within their level, because their larva-free rate (ABJ) is under {target:g}%: {names}.",

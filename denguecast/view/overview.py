@@ -94,7 +94,8 @@ def _with_counts(
         names = {key: t.location(key) for key in tables["weekly"].location.unique()} | names
     totals = {whole.location: manifest["totals"][whole.location]} if whole and not whole.rank else {}
     counts = Counts(tables["weekly"], totals, t.period)
-    view = replace(view, deaths=deaths_in_words(counts, names, t))
+    signs = [f"KLB: {row.fatality_sign} ({row.name})." for row in view.rows if row.fatality_sign]
+    view = replace(view, deaths=" ".join([deaths_in_words(counts, names, t), *signs[:_MOST_URGENT]]).strip())
     if not whole:
         return view
     sentences = [view.sentences[0], year_so_far(whole.location, counts, t), *view.sentences[1:]]

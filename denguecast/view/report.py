@@ -13,10 +13,9 @@ from denguecast.settings import Settings, TargetSettings
 from denguecast.text.language import Language
 from denguecast.view.first_screen import Overview
 from denguecast.view.min_max import MinMax, min_max
+from denguecast.view.report_tables import Rows, against, counts_table, fatality, rates_notes, rates_table
 
-# A rate from fewer cases than this shows its counts.
-_HANDFUL, _YEARS_COMPARED = 100, 5
-Rows = list[list[str]]
+_YEARS_COMPARED = 5
 
 
 @dataclass(frozen=True)
@@ -84,18 +83,18 @@ def report_of(
         title=t("Monthly dengue report") if month else t("Yearly dengue report"),
         subtitle=f"{latest.area}, {when}",
         summary=[
-            *(bulletin.banners if bulletin else ()),
+            *([*bulletin.banners, bulletin.reported] if bulletin and month else ()),
             *_summary(whole, table, in_month, counts, names, month and when, settings.targets, t),
         ],
-        counts=_counts(table, in_month if month else None, names, year, when, t),
-        rates=_rates(table, names, settings.targets, t),
-        rates_notes=_rates_notes(table, settings.targets, t),
+        counts=counts_table(table, in_month if month else None, names, year, when, t),
+        rates=rates_table(table, names, settings.targets, t),
+        rates_notes=rates_notes(table, settings.targets, t),
         has_total=len(names) > 1,
         chart=min_max(whole, counts, tables if is_now else {}),
         completeness=_completeness(rows, whole, bulletin if month else None, settings.targets, t),
         missing=_missing(rows, {k: v for k, v in names.items() if k not in counts.totals}, t),
         bulletin=bulletin,
-        more_history=_more_history(counts, year, t),
+        more_history=_more_history(counts, year, t) * is_now,
         signature=_signature(settings, date.fromisoformat(manifest["issued_on"]), t),
     )
 
@@ -124,14 +123,22 @@ def _summary(
             deaths=t.number(row.deaths),
         )
 
-    if month:
-        said.append(figures(month, in_month.loc[whole]))
     own = counts.rows[counts.rows.year == year]
+    if month:
+        last = counts.period.end(own.period_start).max()
+        is_over = (last + pd.Timedelta(days=4)).month != own.month.max()
+        said.append(
+            figures(
+                month if is_over else t("{month}, up to {day}", month=month, day=last.date()),
+                in_month.loc[whole],
+            )
+        )
     is_whole = own.period_start.nunique() >= int(counts.period.per_year)
-    span = t(
-        "{first} to {last}",
-        first=t.long_month(date(year, own.month.min(), 1)),
-        last=t.long_month(date(year, own.month.max(), 1)),
+    first, latest = (t.long_month(date(year, n, 1)) for n in (own.month.min(), own.month.max()))
+    span = (
+        t("{first} to {last}", first=first, last=latest)
+        if first != latest
+        else t("{year} so far", year=str(year))
     )
     earlier = (
         counts.so_far.loc[whole].drop(year).dropna().tail(_YEARS_COMPARED)
@@ -156,7 +163,7 @@ def _summary(
             area.incidence_per_100k,
             t(
                 "Incidence (IR) is {value} per 100,000; the target for a whole year is under {target:g}.",
-                value=t.number(area.incidence_per_100k, 1),
+                value=against(area.incidence_per_100k, targets.incidence_per_100k, t),
                 target=targets.incidence_per_100k,
             ),
         ),
@@ -164,7 +171,7 @@ def _summary(
             area.case_fatality_pct,
             t(
                 "Case fatality (CFR) is {value}; the target is under {target:g}%.",
-                value=_fatality(area, t, "%"),
+                value=fatality(area, targets, t, "%"),
                 target=targets.case_fatality_pct,
             ),
         ),
@@ -172,89 +179,19 @@ def _summary(
             area.larva_free_pct,
             t(
                 "The larva-free rate (ABJ) averages {value}%; the target is {target:g}% or more.",
-                value=t.number(area.larva_free_pct, 1),
+                value=against(area.larva_free_pct, targets.larva_free_pct, t),
                 target=targets.larva_free_pct,
             ),
         ),
     )
+    if area.deaths > 0 and pd.isna(area.case_fatality_pct):
+        said.append(
+            t(
+                "Case fatality (CFR) cannot be told, because most reports leave the deaths empty. Enter 0 "
+                "where there were none."
+            )
+        )
     return said + [sentence for value, sentence in rates if pd.notna(value)]
-
-
-def _fatality(row: Any, t: Language, unit: str = "") -> str:
-    shown = t.number(row.case_fatality_pct, 1) + unit
-    is_few = bool(pd.notna(row.case_fatality_pct) and row.fatality_cases < _HANDFUL)
-    return shown + f" ({t.number(row.deaths)}/{t.number(row.fatality_cases)})" * is_few
-
-
-def _counts(
-    table: pd.DataFrame,
-    in_month: pd.DataFrame | None,
-    names: Mapping[str, str],
-    year: int,
-    when: str,
-    t: Language,
-) -> Rows:
-    columns = (
-        []
-        if in_month is None
-        else [(f"{t('Cases')}, {when}", in_month.cases), (f"{t('Deaths')}, {when}", in_month.deaths)]
-    )
-    columns += [(f"{t('Cases')}, {year}", table.cases), (f"{t('Deaths')}, {year}", table.deaths)]
-    if table.cases_year_before.notna().any():
-        columns.append((t("Cases, same months of {year}", year=str(year - 1)), table.cases_year_before))
-    return [[t("Location"), *(heading for heading, _ in columns)]] + [
-        [name, *(t.number(values[key]) for _, values in columns)] for key, name in names.items()
-    ]
-
-
-def _rates(table: pd.DataFrame, names: Mapping[str, str], targets: TargetSettings, t: Language) -> Rows:
-    classes = {
-        "endemic": t("Endemic"),
-        "sporadic": t("Sporadic"),
-        "potential": t("Potential"),
-        "free": t("Free"),
-    }
-    rows = [[t("Location"), t("Population"), t("IR per 100,000"), "CFR (%)", "ABJ (%)", t("Endemicity")]]
-    for row in table.itertuples():
-        incidence = t.number(row.incidence_per_100k, 1) + f" ({t.number(row.cases)})" * bool(
-            row.incidence_per_100k > 0 and row.cases < _HANDFUL / 5
-        )
-        rows.append(
-            [
-                names[row.Index],
-                t.number(row.population),
-                incidence + " *" * bool(row.incidence_per_100k >= targets.incidence_per_100k),
-                _fatality(row, t) + " *" * bool(row.case_fatality_pct >= targets.case_fatality_pct),
-                t.number(row.larva_free_pct, 1) + " *" * bool(row.larva_free_pct < targets.larva_free_pct),
-                classes.get(row.endemicity, "–"),
-            ]
-        )
-    return rows
-
-
-def _rates_notes(table: pd.DataFrame, targets: TargetSettings, t: Language) -> list[str]:
-    source = targets.source or t("the national dengue programme, as secondary sources give it")
-    notes = [
-        t(
-            "* misses its target. A dash means that it cannot be told. Figures in brackets are the few "
-            "deaths and cases behind a rate."
-        ),
-        t(
-            "Targets: IR under {incidence:g} a year, CFR under {fatality:g}%, ABJ {larvae:g}% or more. "
-            "Source: {source}.",
-            incidence=targets.incidence_per_100k,
-            fatality=targets.case_fatality_pct,
-            larvae=targets.larva_free_pct,
-            source=source,
-        ),
-        t(
-            "Endemicity is over the three years to this one: cases in each (endemic), in some (sporadic), "
-            "or in none, with larvae in 5% of homes or more (potential) or in fewer (free)."
-        ),
-    ]
-    return notes + [t("With the populations, under Settings, the report would give the incidence.")] * bool(
-        table.population.isna().all()
-    )
 
 
 def _completeness(
@@ -265,7 +202,7 @@ def _completeness(
         places = rows[(rows.location != whole) | (rows.location.nunique() == 1)]
         said = [
             t(
-                "The year so far: {share:.0%} complete.",
+                "Reports received over the year: {share:.0%}.",
                 share=places.cases.count() / (places.location.nunique() * places.period_start.nunique()),
             )
         ]
@@ -307,5 +244,5 @@ def _signature(settings: Settings, day: date, t: Language) -> list[str]:
         f"{report.signed_at or dots[:16]}, {when}",
         report.signer_post or t("Head of the office"),
         report.signer_name or dots,
-        f"NIP. {report.signer_id or dots[:24]}",
+        f"NIP. {(report.signer_id or dots[:24]).removeprefix('NIP.').removeprefix('NIP').strip()}",
     ]

@@ -90,6 +90,10 @@ class Standing:
     def klb_words(self) -> list[str]:
         return [f"KLB: {'; '.join(self.klb.values())}."] * bool(self.klb)
 
+    @property
+    def fatality_sign(self) -> str:
+        return self.klb.get("f", "")
+
     def line(self, t: Language) -> str:
         """For a message or a terminal."""
         cases = t.number(self.cases)

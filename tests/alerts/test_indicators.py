@@ -51,7 +51,7 @@ def test_sums_and_rates_by_place_and_year(seed, length):
         expected = [
             cases,
             deaths if followed else np.nan,
-            100 * deaths / among if among else np.nan,
+            100 * deaths / among if among and 2 * among >= cases else np.nan,
             1e5 * cases / sum(people.get((name, got.year), np.nan) for name in names),
             sum(before) if before else np.nan,
         ]
@@ -99,3 +99,16 @@ def test_fatality_up_by_half_is_a_sign_and_larvae_move_a_place_up_within_its_ale
     status = with_deaths_and_larvae(status, counts_of(rows), Settings())
     assert status.is_klb_fatality.tolist() == [False, True, pd.NA, False, False]
     assert "".join(ranked(status).location) == "CBADE"
+
+
+def test_a_place_that_began_late_or_fell_silent_spoils_no_comparison():
+    rows = [("Old", day, 10, 0, 120) for day in months(34)] + [
+        ("Silent", day, 3, 0, 90) for day in months(30)
+    ]
+    rows += [("New", day, 1, 0, None) for day in months(34)[-3:]]
+    people = {(name, year): 1000 for name in ("Old", "Silent", "New") for year in (2021, 2022, 2023)}
+    table = indicators(counts_of(rows, {"All": ["Old", "Silent", "New"]}), people).set_index(
+        ["location", "year"]
+    )
+    assert table.population.All.tolist() == [2000, 2000, 3000] and table.larva_free_pct.All[2021] == 90
+    assert table.cases_year_before.All[2022] == 156 and table.cases_year_before.Silent[2023] == 18

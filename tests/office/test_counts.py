@@ -213,3 +213,11 @@ def test_a_month_left_at_zero_yields_to_the_real_one(office):
 def test_deaths_are_kept_without_cases(office):
     office.ledger.save([office.ledger.cell("Wates", OCTOBER, "deaths", "1")])
     assert office.ledger.value("Wates", OCTOBER, "deaths") == 1
+
+
+def test_a_death_of_a_place_with_no_count_yet_is_in_the_table_and_queried(office):
+    office.add_year("b.xlsx", [1, 1, np.nan, 2, 4, 0])
+    office.ledger.save([office.ledger.cell("Wates", OCTOBER, "deaths", "1")])
+    dataset = office.ledger.dataset
+    assert dataset.weekly.query("location == 'Wates'").deaths.iloc[-1] == 1
+    assert "measure" in [query.kind for query in queries(dataset)]

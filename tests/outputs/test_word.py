@@ -65,7 +65,13 @@ def test_it_says_what_the_counts_and_the_other_outputs_say(office):
     brief, page = ((run.folder / name).read_text() for name in ("brief.txt", "report.html"))
     level = re.search(r"Whole area: . (\w+)\.", said)
     assert level[1].lower() == run.table("status").set_index("location").level.Total
-    for words in level[0], "Deaths this month: Wates (1).", "Lendah (1)", f"so far: {by_place['Total'][2]}":
+    for words in (
+        level[0],
+        "Deaths this month: Wates (1).",
+        "Lendah (1)",
+        "KLB: case fatality at 1.5 times the month before, or more (Wates)",
+        f"so far: {by_place['Total'][2]}",
+    ):
         assert words in brief and words in page
 
 

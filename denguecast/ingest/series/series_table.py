@@ -105,10 +105,24 @@ def series_table(
     table = pd.concat(parts, ignore_index=True)
     for measure in MEASURES[1:]:
         known = record.as_known_on(min(day, settings.schedule.today()), measure) if record else pd.Series()
+        if measure == "deaths" and (known > 0).any():
+            table = _with_late_deaths(table, known[known > 0].index.to_frame(index=False))
         table[measure] = (
             known.reindex(pd.MultiIndex.from_frame(table[KEYS])).to_numpy() if len(known) else np.nan
         )
     return places[0].period.user_columns(table)
+
+
+def _with_late_deaths(table: pd.DataFrame, deaths: pd.DataFrame) -> pd.DataFrame:
+    """A death after its location's newest count needs a row too."""
+    newest = deaths.location.map(table.groupby("location").period_start.max())
+    late = deaths[(deaths.period_start > newest) & (deaths.period_start <= table.period_start.max())]
+    if late.empty:
+        return table
+    rows = pd.concat([table, late.assign(**dict.fromkeys(FILLED_FLAGS.values(), False))]).astype(
+        table.dtypes.to_dict()
+    )
+    return rows.iloc[np.argsort(pd.factorize(rows.location)[0], kind="stable")].reset_index(drop=True)
 
 
 def gap_notes(weekly: pd.DataFrame, confirmed: Collection[Cell]) -> list[Note]:

@@ -189,7 +189,7 @@ class Sheet:
 
         def draw(axes: Axes, scale: float) -> None:
             axes.hlines(y(ticks), left, self.width - MARGIN, "#d5dbe0", linewidth=0.5 * scale, zorder=0)
-            fills = [GREY] * (len(curve.reported) - 1) + ["white" if curve.is_partial else GREY]
+            fills = ["white" if is_partial else GREY for is_partial in curve.is_partial]
             bars = [
                 Rectangle((at - 0.36 * room, to), 0.72 * room, bottom - to)
                 for at, to in zip(x(curve.reported), y([n or 0 for _, n in curve.reported]), strict=True)
@@ -222,9 +222,9 @@ class Sheet:
             "Cases a week: bars are reported, blue is the forecast and its 90% range, dashes are the alert "
             "threshold."
         )
-        self.paragraph(
-            f"{key} {t('An empty bar lacks some locations.') * curve.is_partial}", 7.5, colour=GREY
-        )
+        more = [t("An empty bar lacks some locations.")] * any(curve.is_partial)
+        more += [t("The range runs off the top.")] * any(each.high > ticks[-1] for _, each in curve.ahead)
+        self.paragraph(" ".join([key, *more]), 7.5, colour=GREY)
 
     def charts(self, places: Sequence[Reported], across: int, height: float, t: Language) -> None:
         """Bars of counts, so many charts side by side, each under its name and its newest count."""

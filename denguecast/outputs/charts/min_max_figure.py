@@ -11,7 +11,7 @@ from denguecast.view.min_max import MinMax
 def min_max_picture(chart: MinMax, t: Language) -> Picture:
     months, steps, years = chart.months, np.arange(len(chart.months)), chart.earlier_years
     figure, (panel,) = panels(height=3.3, by_date=False, is_fitted=False)
-    figure.subplots_adjust(left=0.12, top=0.84, bottom=0.16)
+    figure.subplots_adjust(left=0.12, top=0.8, bottom=0.16)
     if years:
         span = "–".join(map(str, dict.fromkeys([years[0], years[-1]])))
         panel.fill_between(
@@ -62,5 +62,5 @@ def min_max_picture(chart: MinMax, t: Language) -> Picture:
     panel.yaxis.set(
         major_locator=MaxNLocator(6, integer=True), major_formatter=FuncFormatter(lambda n, _: t.number(n))
     )
-    legend(panel)
+    legend(panel, 2)
     return picture(figure, t.in_weeks("The area's cases by month."))
