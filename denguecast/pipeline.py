@@ -164,7 +164,8 @@ class Pipeline:
     def groups(self) -> Groups:
         places, notes = self.believed
         settings, is_one_calendar = self.settings, len({place.calendar for place in places}) == 1
-        if settings.total is None and self.folder and self.is_live and is_one_calendar:
+        is_area = is_one_calendar and sum(place.is_long_enough for place in places) > 1
+        if settings.total is None and self.folder and self.is_live and is_area:
             settings = settings.model_copy(update={"total": True})  # A bulletin leads with the whole area.
         groups = form_groups(places, settings, is_live=self.is_live)
         return replace(groups, notes=notes + groups.notes)

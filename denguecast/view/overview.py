@@ -158,7 +158,7 @@ def _with_levels(
         + doubted_counts(now, t),
         banners=banners_of(manifest, settings, t),
         sentences=[
-            cases_in_words(now, totals[totals.location == key], t),
+            cases_in_words(now, totals[(totals.location == key) & (len(now) == len(parts))], t),
             cases_ahead(parts, whole, t),
             thresholds_and_changes(rows, sums, parts, manifest, t),
         ],

@@ -137,7 +137,7 @@ def test_odd_names_stay_text_and_the_same_inputs_give_identical_tables(cli, tmp_
     assert (
         "<script>" not in page
         and "&lt;script&gt;" in page
-        and set(run.table("status").location) == set(names)
+        and set(run.table("status").location) == {*names, "Total"}
     )
     assert {path.stem for path in (tmp_path / "a").rglob("models/*/*.skops")} == set(map(safe_name, names))
 

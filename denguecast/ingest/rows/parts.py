@@ -144,6 +144,8 @@ def _ask_about_other_splits(reader: ColumnReader, records: pd.DataFrame, keys: l
             choices += [
                 Choice(text("only {each!r} counts", each=each), {"keep": {name: [each]}})
                 for each in list(labels.values())[:4]
+                # Labels that hardly repeat may be patients' names.
+                if 2 * len(labels) <= len(table.rows)
             ]
         sentence = text(
             "the date of row {same} comes again in row {same_2} with another {shown}.",

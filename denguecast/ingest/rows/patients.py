@@ -17,7 +17,8 @@ from denguecast.text.sentences import counted, some, text
 # A person who is listed again within so many days is in the same illness, as when a clinic refers them.
 SAME_ILLNESS_DAYS = 14
 _MOST_REPEATS, _MOST_SLIPS = 4, 2
-_WHOLE_NUMBER = re.compile(r"(?i)(?!.*(xxx|\de\+))[\w ./'-]*\d[\w ./-]*")
+# A national number has eight digits or more, and is neither masked nor in Excel's scientific form.
+_WHOLE_NUMBER = re.compile(r"(?i)(?!.*(xxx|\de\+))(?=(\D*\d){8})[\w ./'-]+")
 
 
 def drop_struck_off(reader: ColumnReader) -> None:

@@ -131,8 +131,11 @@ def without_zeros_ahead(records: pd.DataFrame) -> pd.DataFrame:
     """
     saved = pd.to_datetime(records.modified, unit="s") + pd.Timedelta(days=1)
     is_zero = (records.value == 0) & ~records.is_line_list & records.reported_by.isna()
-    is_ahead = is_zero & (records.date + pd.to_timedelta(records.days - 1, unit="D") > saved)
     last_case = records.date.where(records.value > 0).groupby(records["where"]).transform("max")
+    # A time of saving before the last case is no true one.
+    is_ahead = (
+        is_zero & (saved > last_case) & (records.date + pd.to_timedelta(records.days - 1, unit="D") > saved)
+    )
     is_idle = is_zero & (records.date > last_case) & is_ahead.groupby(records["where"]).transform("any")
     # A single such period is asked about later, and a run of them may be true of a small area.
     idle = records.date.where(is_idle & ~is_ahead).groupby(records["where"]).transform("nunique")
