@@ -122,6 +122,8 @@ def _swapped(days: pd.Series, series: pd.Series, cells: list[Cell]) -> dict[int,
 
 
 def _misplaced(days: pd.Series, series: pd.Series) -> dict[int, date]:
+    if len(set(zip(series, days, strict=True))) == len(days):
+        return {}
     own = days.groupby(series)
     before, after, step = own.shift(), own.shift(-1), own.diff().median()
     middle, taken = (before + after) / 2, pd.MultiIndex.from_arrays([series, days])

@@ -25,7 +25,7 @@ def dated(records: pd.DataFrame, rule: str, keys: list[str], named: pd.Series | 
     A file in `named` reaches the day of its download.
     """
     reached = (records.date + pd.to_timedelta(records.days - 1, unit="D")).where(records.value.notna())
-    if "is_line_list" in records:
+    if "is_line_list" in records and (records.value == 0).any():
         # A period in which a file has nothing but zeros, for several places, may not have been filled in.
         periods = records.value.groupby([records.file, records.date])
         is_filled = (
@@ -36,6 +36,9 @@ def dated(records: pd.DataFrame, rule: str, keys: list[str], named: pd.Series | 
         reached = reached.where(is_filled | ~is_filled.groupby(records.file).transform("any"))
     if "reported_by" in records:
         reached = records.reported_by.fillna(reached)
+    if records.file.nunique() == 1 and (named is None or named.empty):
+        reach = reached.max() if reached.count() else records.date.min()
+        return records.assign(rank=0, known_from=pd.Series(reach, records.index, reached.dtype), basis=PLAIN)
     files = (
         records.assign(reach=reached)
         .groupby("file")

@@ -93,9 +93,10 @@ def _as_known_elsewhere(records: pd.DataFrame, findings: Findings) -> pd.Series:
 
 def _unplaced_added(records: pd.DataFrame, typed: pd.Series) -> pd.DataFrame:
     """One table may have several labels for cases with no location. Each row gets their sum."""
-    own = records.assign(typed=typed)[(records.location == NO_LOCATION) & ~records.is_line_list]
-    if own.typed.nunique() < 2:
+    is_unplaced = (records.location == NO_LOCATION) & ~records.is_line_list
+    if typed[is_unplaced].nunique() < 2:
         return records
+    own = records.assign(typed=typed)[is_unplaced]
     keys = ["where", "parent", "date", "days", "reported_by"]
     own = own.drop_duplicates([*keys, "typed"])
     records.loc[own.index, ["value", "deaths"]] = own.groupby(keys, dropna=False)[
@@ -157,7 +158,7 @@ def _one_spelling(names: pd.Series, findings: Findings) -> pd.Series:
 
 def _without_slips(records: pd.DataFrame, findings: Findings) -> pd.Series:
     """A name on a row or two that is nearly a usual one, just where that one has no row, is a typing slip."""
-    rows = records.dropna(subset="value")
+    rows = records[["location", "date", "file", "is_line_list", "where", "row"]][records.value.notna()]
     sizes, slips = rows.groupby("location").size(), {}
     usual = sizes.index[sizes >= _USUAL_ROWS]
     for name in sizes.index[sizes <= _SLIP_ROWS] if len(usual) else ():

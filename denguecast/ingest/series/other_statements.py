@@ -14,6 +14,8 @@ _COLUMNS = ["location", "period_start", "measure", "value", "known_from", "sourc
 
 def other_statements(rows: pd.DataFrame, calendars: Mapping[str, Calendar]) -> pd.DataFrame:
     """`rows` are dated records. Deaths add up over a period's days or weeks, and rates are averaged."""
+    if rows[list(MEASURES[1:])].isna().all(axis=None) and not rows.is_blank.any():
+        return pd.DataFrame(columns=_COLUMNS)
     rows = rows[rows.location.isin(calendars)].sort_values(["known_from", "rank"], kind="stable")
     blanked = _blanked(rows)
     parts = [blanked.assign(measure="cases", value=np.nan)]

@@ -104,7 +104,10 @@ def series_table(
         parts.append(pd.DataFrame(columns | flags | sources))
     table = pd.concat(parts, ignore_index=True)
     for measure in MEASURES[1:]:
-        known = record.as_known_on(min(day, settings.schedule.today()), measure) if record else pd.Series()
+        if not record or not (record.statements.measure == measure).any():
+            table[measure] = np.nan
+            continue
+        known = record.as_known_on(min(day, settings.schedule.today()), measure)
         if measure == "deaths" and (known > 0).any():
             table = _with_late_deaths(table, known[known > 0].index.to_frame(index=False))
         table[measure] = (

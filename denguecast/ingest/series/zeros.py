@@ -46,8 +46,9 @@ def with_zeros(records: pd.DataFrame, settings: CaseSettings, findings: Findings
             added.append(_zeros(grid, grid.holes, findings))
         elif meaning == "auto" and not (days == 1 and settings.absent_days_are_zero):
             grids += filter(None, [None if (rows.value == 0).any() else _grid(rows)])
-    evidence = _evidence(grids)
-    for grid in (grid for grid in grids if grid.holes.any(axis=None)):
+    holed = [grid for grid in grids if grid.holes.any(axis=None)]
+    evidence = _evidence(grids) if holed else 0
+    for grid in holed:
         if evidence >= (_CLEAR_FOR_DASHES if grid.has_dashes else _CLEAR) and grid.inner.any(axis=None):
             added.append(_zeros(grid, _plausible(grid), findings))
         else:
@@ -126,16 +127,14 @@ def _ask(grid: _Grid, findings: Findings) -> None:
 
 
 def without_zeros_ahead(records: pd.DataFrame) -> pd.DataFrame:
-    """A 0 for a period that had not ended when its file was saved is a form's, and so are those just before
-    it.
-    """
-    saved = pd.to_datetime(records.modified, unit="s") + pd.Timedelta(days=1)
+    """A 0 for a period that had not ended when its file was saved is a form's. So are those just before."""
+    ends = records.date.to_numpy("datetime64[s]").astype(float) + 86_400 * (records.days - 2)
+    if not (is_ahead := (records.value == 0) & (ends > records.modified)).any():
+        return records
     is_zero = (records.value == 0) & ~records.is_line_list & records.reported_by.isna()
     last_case = records.date.where(records.value > 0).groupby(records["where"]).transform("max")
     # A time of saving before the last case is no true one.
-    is_ahead = (
-        is_zero & (saved > last_case) & (records.date + pd.to_timedelta(records.days - 1, unit="D") > saved)
-    )
+    is_ahead &= is_zero & (pd.to_datetime(records.modified + 86_400, unit="s") > last_case)
     is_idle = is_zero & (records.date > last_case) & is_ahead.groupby(records["where"]).transform("any")
     # A single such period is asked about later, and a run of them may be true of a small area.
     idle = records.date.where(is_idle & ~is_ahead).groupby(records["where"]).transform("nunique")
