@@ -23,7 +23,7 @@ demo: $(READY)
 
 # The tests start many processes, which need the bytecode. A third worker fills the time that they wait.
 test: $(READY)
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 3 --dist loadfile -q
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -q
 
 lint: $(READY)
 	$(BIN)/ruff check .

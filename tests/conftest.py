@@ -31,6 +31,12 @@ settings.load_profile("seeded")
 COMMAND = str(Path(sys.executable).with_name("denguecast"))
 
 
+def pytest_collection_modifyitems(items):
+    """Files with whole runs go first and the quickest last, so that no worker is left to finish alone."""
+    order = {"flows": 0, "app": 0, "outputs": 0, "pretraining": 1, "tests": 1, "ingest": 3, "time": 4}
+    items.sort(key=lambda item: order.get(item.path.parent.name, 2))
+
+
 def eventually(find, seconds=180):
     deadline = time.monotonic() + seconds
     while not (found := find()):

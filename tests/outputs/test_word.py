@@ -59,7 +59,7 @@ def test_it_says_what_the_counts_and_the_other_outputs_say(office):
     assert list(by_place)[1:] == ["Total", *NAMES] and list(missing)[1:] == ["Kokap"]
     for name in NAMES:
         assert by_place[name][2] == f"{year[name].sum():.0f}" == f"{table.cases[name]:.0f}"
-        assert by_place[name][4] == f"{counts.loc['2024-01':'2024-09', name].sum():.0f}"
+        assert by_place[name][4] == f"{counts.loc['2024', name][: year[name].count()].sum():.0f}"
         assert rates[name][1].startswith(f"{5 * year[name].sum():.1f}")
     assert by_place["Kokap"][:2] == ["–", "–"] and f"(1/{year.Lendah.sum():.0f}) *" in rates["Lendah"][2]
     brief, page = ((run.folder / name).read_text() for name in ("brief.txt", "report.html"))
