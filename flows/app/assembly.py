@@ -23,6 +23,16 @@ from flows.app.runner import Runner
 from flows.app.site import Visit, Visiting, go_to
 
 _router = APIRouter()
+# The last takes any file's name.
+ROUTERS = (
+    _router,
+    files.router,
+    forms.router,
+    what_if.router,
+    counts.router,
+    backups.router,
+    bulletins.router,
+)
 
 
 def make_app(request: RunRequest, host: str = "127.0.0.1") -> FastAPI:
@@ -46,16 +56,7 @@ def make_app(request: RunRequest, host: str = "127.0.0.1") -> FastAPI:
     app.add_middleware(Guard, access=app.state.access)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     app.include_router(api.router)
-    # The last takes any file's name.
-    for router in (
-        _router,
-        files.router,
-        forms.router,
-        what_if.router,
-        counts.router,
-        backups.router,
-        bulletins.router,
-    ):
+    for router in ROUTERS:
         app.include_router(router, include_in_schema=False)
     for kind in (InputError, HTTPException, RequestValidationError, OSError, ClientDisconnect):
         app.add_exception_handler(kind, _explain)

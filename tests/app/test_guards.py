@@ -8,26 +8,13 @@ import httpx
 import pytest
 
 from denguecast.request import RunRequest
-from flows.app import assembly, backups, bulletins, counts, files, forms, password, what_if
+from flows.app import assembly, password
 from flows.app.guards import Access
 from flows.app.password import MOST_GUESSES, MOST_GUESSES_IN_ALL, set_password
 from tests.simulated import write
 
 PASSWORD = "kuda makan rumput"
-WRITES = [
-    route.path
-    for router in (
-        assembly._router,
-        files.router,
-        forms.router,
-        what_if.router,
-        counts.router,
-        backups.router,
-        bulletins.router,
-    )
-    for route in router.routes
-    if route.methods != {"GET"}
-]
+WRITES = [route.path for router in assembly.ROUTERS for route in router.routes if route.methods != {"GET"}]
 
 
 def stored(folder):

@@ -177,8 +177,7 @@ def test_each_place_is_what_the_general_reader_makes_of_an_ordinary_file(tmp_pat
     table.loc[40, "rainfall"] = -999
     table.to_csv(path := tmp_path / "history.csv")
     for ours, usual in zip(read_history(path, Settings()).places, read_inputs(path).places, strict=True):
-        own = {"stations": (), "position_in_list": 0, "populations": {}}
-        np.testing.assert_equal(vars(ours) | own, vars(usual) | own)
+        np.testing.assert_equal(vars(ours) | {"stations": ()}, vars(usual) | {"stations": ()})
 
 
 @pytest.mark.parametrize("by_month", [False, True])

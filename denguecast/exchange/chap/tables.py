@@ -42,7 +42,11 @@ def read_history(path: Path, settings: Settings) -> Dataset:
     _check_periods(rows, calendar, path)
     # The count of a period that has not ended is only a part.
     rows.loc[calendar.end(rows.number) > np.datetime64(settings.schedule.today()), "count"] = np.nan
-    places = [_place(name, own, calendar) for name, own in rows.groupby("location")]
+    order = rows.sort_index().location.unique().tolist()
+    places = [
+        replace(_place(name, own, calendar), position_in_list=order.index(name))
+        for name, own in rows.groupby("location")
+    ]
     try:
         places = _with_weather(places, rows.sort_index(), settings)
     except InputError:  # One location's weather must not cost the others theirs.
@@ -116,6 +120,9 @@ def _place(name: str, rows: pd.DataFrame, calendar: Calendar) -> Place:
         cases,
         np.full((len(cases), len(CLIMATE_VARIABLES)), np.nan),
         population=float(people.iloc[-1]) if len(people) else None,
+        populations=people.groupby(pd.DatetimeIndex(calendar.start(rows.number[people.index])).year)
+        .last()
+        .to_dict(),
         parent=None if parent in ("", "-") else parent,
     )
 
